@@ -1,0 +1,257 @@
+"""Slepian bases of a cap, for tangential vector fields and for scalar fields."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, ClassVar, Generic, Literal, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _fit, _samples, _transforms
+from ._cap import Cap, require_cap
+from ._checks import Complexes, Floats, Integers
+from ._expansion import Expansion, Values, flat_positions, packed
+from ._field import VectorField
+from ._frozen import ReadOnlyArrays
+from ._functions import Block, Functions
+from ._order import eigenvectors
+from ._parallel import map_orders
+from ._spectrum import best, shannon_number
+
+Damping = float | Literal["auto"]
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class _Basis(ReadOnlyArrays, Generic[Values]):
+    """All that the two bases share. Each G_mn gives ``spin + 1`` real functions."""
+
+    _spin: ClassVar[int]
+
+    cap: Cap
+    lmax: int
+    concentration: Floats
+    leakage: Floats
+    order: Integers
+    _functions: Functions = field(repr=False)
+
+    def __init__(
+        self,
+        cap: Cap,
+        lmax: int,
+        *,
+        count: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> None:
+        require_cap(cap)
+        lmax, _, spin = _checks.indices(lmax, 0, self._spin)
+        each = spin + 1
+        if count is None:
+            count = each * max(1, round(shannon_number(cap, lmax, spin=spin)))
+        count = _checks.count_up_to(count, each * ((lmax + 1) ** 2 - spin))
+        _checks.require_memory(
+            count / each * (lmax + 20), f"a basis of {count} functions", "lower count or lmax"
+        )
+
+        ranked = best(cap, lmax, spin, -(-count // each), executor)
+        source = np.arange(count) // each
+        order, rows = ranked.order[source], ranked.index[source]
+        if spin:  # the real and imaginary parts of (74)
+            phases = np.where(np.arange(count) % 2, -1j, 1)
+        else:  # cos(m phi) for m >= 0, and sin(|m| phi) for m < 0
+            phases = np.where(order, np.sqrt(2), 1) * np.where(order < 0, 1j, 1)
+        members = {m: np.flatnonzero(order == m) for m in np.unique(order).tolist()}
+        counts = [(m, int(rows[columns].max()) + 1) for m, columns in members.items()]
+        vectors = map_orders(partial(eigenvectors, cap, lmax, spin), counts, executor, progress)
+        blocks = tuple(
+            Block(m, solved, rows[columns], phases[columns], columns)
+            for (m, columns), solved in zip(members.items(), vectors, strict=True)
+        )
+        self._set(
+            cap=cap,
+            lmax=lmax,
+            concentration=ranked.concentration[source],
+            leakage=ranked.leakage[source],
+            order=order,
+            _functions=Functions(cap, lmax, spin, blocks),
+        )
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.cap}, {self.lmax}, count={len(self)})"
+
+    def evaluate(self, lat: ArrayLike, lon: ArrayLike) -> Values:
+        """Return every function at points given in degrees, as ``(len(basis), *shape)``.
+
+        A vector basis returns two such arrays, east and north. At a pole these are the
+        limits along the meridian ``lon``.
+        """
+        lat, lon, shape = flat_positions(lat, lon, (self._spin + 1) * len(self))
+        values = np.empty((self._spin + 1, len(self), lat.size))
+        for part, batch in self._functions.batches(lat, lon):
+            values[:, :, part] = batch
+        return cast(Values, packed(values.reshape(*values.shape[:2], *shape)))
+
+    def combine(self, coefficients: ArrayLike) -> Expansion[Values]:
+        """Return the sum of the functions with the given coefficients, one for each."""
+        coefficients = _checks.finite("coefficients", coefficients).copy()
+        if coefficients.shape != (len(self),):
+            raise ValueError(
+                f"coefficients has shape {coefficients.shape}; the basis needs ({len(self)},)"
+            )
+        return Expansion(self._functions, coefficients)
+
+    def _project(self, alm: Complexes) -> Expansion[Values]:
+        local = _transforms.rotated(_transforms.resized(alm, self.lmax), self.cap, to_cap=True)
+        harmonics = {m: _transforms.one_order(local, m) for m in np.unique(self.order).tolist()}
+        return self.combine(self._functions.from_harmonics(harmonics))
+
+    def _fit(
+        self, lat: Any, lon: Any, named: dict[str, Any], sigma: Any, damping: Damping
+    ) -> Expansion[Values]:
+        damping = _fit.check_damping(damping)
+        _checks.require_memory(8 * len(self) ** 2, f"fitting {len(self)} functions", "lower count")
+        data = _samples.samples(lat, lon, named, sigma)
+        used = np.array(data.present)
+        used[data.present] = self.cap.contains(data.lat[data.present], data.lon[data.present])
+        lat, lon = data.lat[used], data.lon[used]
+        values, errors = data.values[:, used], data.sigma[:, used]
+        dropped = int(np.count_nonzero(~data.present))
+        if not lat.size:
+            raise ValueError(
+                f"no usable point lies in {self.cap}: of {used.size} points, {dropped} have a "
+                "missing value and the rest are outside; are lat and lon swapped, or in radians?"
+            )
+        if damping == 0 and values.size < len(self):
+            raise ValueError(
+                f"too few points for damping=0: {lat.size} in the cap give {values.size} values "
+                f'for {len(self)} coefficients; use damping="auto" or a lower count'
+            )
+
+        def rows() -> Iterator[Floats]:
+            for part, batch in self._functions.batches(lat, lon):
+                for design, value, error in zip(batch, values, errors, strict=True):
+                    yield (np.vstack([design, value[part]]) / error[part]).T
+
+        solution = _fit.least_squares(rows(), len(self), damping, weighted=sigma is not None)
+        misfit = values - self.combine(solution.coefficients).evaluate(lat, lon)
+        residual = np.full(data.values.shape, np.nan)
+        residual[:, used] = misfit
+        return Expansion(
+            self._functions,
+            solution.coefficients,
+            damping=solution.damping,
+            points_used=lat.size,
+            points_dropped=dropped,
+            residual_rms=float(np.sqrt(np.mean(misfit**2))),
+            _residual=residual,
+            _error_root=solution.error_root,
+        )
+
+
+class VectorBasis(_Basis[tuple[Floats, Floats]]):
+    """The real tangential fields best concentrated in a cap, from equation (74).
+
+    They are orthonormal on the unit sphere and orthogonal on the cap, as in (83). Each G_mn
+    gives two in a row, √2 times the real and the imaginary part of (74), and the second is
+    the first turned through a right angle.
+
+    Parameters
+    ----------
+    cap, lmax
+        The region and the bandlimit L.
+    count
+        How many fields to compute; by default twice the rounded Shannon number, at least 2.
+        That suits a field that fades towards the rim. One that fills the cap needs more.
+    executor, progress
+        As in :func:`spectrum`.
+
+    Attributes
+    ----------
+    concentration, leakage, order
+        η, 1 - η and m of each field, best concentrated first.
+
+    Examples
+    --------
+    >>> basis = sk.VectorBasis(sk.Cap(30, lat=40, lon=-100), 18)
+    >>> east, north = basis.evaluate([35, 40, 45], -100)
+    >>> len(basis), east.shape
+    (48, (48, 3))
+    """
+
+    _spin = 1
+
+    def fit(
+        self,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        east: ArrayLike,
+        north: ArrayLike,
+        *,
+        sigma: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
+        damping: Damping = "auto",
+    ) -> Expansion[tuple[Floats, Floats]]:
+        """Fit the basis to the values inside the cap by damped least squares.
+
+        It minimises ``sum((misfit / sigma)**2) + damping * sum(coefficients**2)``.
+
+        Parameters
+        ----------
+        lat, lon
+            In degrees: one position for each value, or the two axes of a grid.
+        east, north
+            The components; on a grid, of shape ``(lat.size, lon.size)``. A point where either
+            is NaN or masked is dropped and counted. Points outside the cap are not used.
+        sigma
+            Standard errors in the units of the values: one number, one for each point, or an
+            ``(east, north)`` pair of these. They are scaled up if the misfit demands it, and
+            never down. By default one common error is estimated from the misfit.
+        damping
+            A number, or ``"auto"`` for the one that maximises the marginal likelihood.
+        """
+        return self._fit(lat, lon, {"east": east, "north": north}, sigma, damping)
+
+    def project(self, field: VectorField) -> Expansion[tuple[Floats, Floats]]:
+        """Return the exact inner products of a global field with the basis, over the sphere."""
+        if not isinstance(field, VectorField):
+            raise TypeError(
+                f"field must be a VectorField, not {type(field).__name__}; "
+                "make one with VectorField.from_grid or VectorField.from_potential"
+            )
+        return self._project(field._alm)
+
+
+class ScalarBasis(_Basis[Floats]):
+    """The real scalar functions best concentrated in a cap: those of Grünbaum's operator (87).
+
+    Arguments and attributes are those of :class:`VectorBasis`, and ``count`` defaults to the
+    rounded Shannon number. Orders m ≥ 0 go as cos mφ about the centre, and m < 0 as sin(-mφ).
+
+    Examples
+    --------
+    >>> basis = sk.ScalarBasis(sk.Cap(30), 18)
+    >>> len(basis), basis.order[:3]
+    (24, array([ 0,  1, -1]))
+    """
+
+    _spin = 0
+
+    def fit(
+        self,
+        lat: ArrayLike,
+        lon: ArrayLike,
+        values: ArrayLike,
+        *,
+        sigma: ArrayLike | None = None,
+        damping: Damping = "auto",
+    ) -> Expansion[Floats]:
+        """Fit the basis to the values inside the cap, as :meth:`VectorBasis.fit` does."""
+        return self._fit(lat, lon, {"values": values}, sigma, damping)
+
+    def project(self, field: Any) -> Expansion[Floats]:
+        """Return the exact inner products with a ``pyshtools.SHCoeffs``, in any convention."""
+        return self._project(_transforms.from_pyshtools(field))

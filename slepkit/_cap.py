@@ -1,0 +1,80 @@
+"""The spherical cap, and the coordinates whose pole is its centre."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import cosdg, sindg
+
+from . import _checks, _samples
+from ._checks import Floats
+from ._recurrence import Colatitudes
+
+
+@dataclass(frozen=True)
+class Cap:
+    """The spherical cap C of equation (57), centred anywhere.
+
+    Parameters
+    ----------
+    radius_deg
+        The angular radius Θ in degrees, in (0, 180].
+    lat, lon
+        The centre in degrees. The default is the paper's north pole.
+
+    Examples
+    --------
+    >>> cap = sk.Cap(10, lat=39, lon=30)
+    >>> cap.contains([41.0, 48.9], [29.0, 2.4])
+    array([ True, False])
+    """
+
+    radius_deg: float
+    lat: float = 90.0
+    lon: float = 0.0
+
+    def __post_init__(self) -> None:
+        radius = _checks.single("radius_deg", _checks.finite("radius_deg", self.radius_deg))
+        if not 0 < radius <= 180:
+            raise ValueError(
+                f"radius_deg={radius} is outside (0, 180]; it is the angle in degrees "
+                "from the cap's centre to its rim"
+            )
+        vars(self).update(
+            radius_deg=radius,
+            lat=_checks.single("lat", _checks.latitudes(self.lat)),
+            lon=_checks.single("lon", _checks.finite("lon", self.lon)),
+        )
+
+    @property
+    def area(self) -> float:
+        """The area A_C = 2π(1 - cos Θ) on the unit sphere, in steradians."""
+        return 4 * math.pi * float(sindg(self.radius_deg / 2)) ** 2
+
+    def contains(self, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
+        """Say which points, given in degrees, lie in the cap or on its rim."""
+        points, _, _ = local_coordinates(self, *_samples.positions(lat, lon))
+        distance = 2 * np.degrees(np.arctan2(points.sin_half, points.cos_half))
+        return distance <= self.radius_deg + 1e-12  # rounding must not push the rim outside
+
+
+def require_cap(cap: object) -> None:
+    if not isinstance(cap, Cap):
+        raise TypeError(f"cap must be a slepkit.Cap, not {cap!r:.60}; write Cap(radius_deg)")
+
+
+def local_coordinates(cap: Cap, lat: Floats, lon: Floats) -> tuple[Colatitudes, Floats, Floats]:
+    """Return colatitude and longitude about the cap's centre, and the turn between the frames.
+
+    The turn is the angle from the cap's theta direction to true south, anticlockwise. All
+    three are Euler angles of one rotation, read off its two Cayley-Klein parameters. At the
+    centre and its antipode one parameter vanishes and its argument is arbitrary, but
+    the only harmonics that survive there do not depend on it.
+    """
+    half_lon = (np.mod(lon, 360) - cap.lon % 360) / 2
+    gap, mean = (cap.lat - lat) / 2, (cap.lat + lat) / 2
+    near = cosdg(half_lon) * cosdg(gap) + 1j * sindg(half_lon) * sindg(mean)
+    far = cosdg(half_lon) * sindg(gap) + 1j * sindg(half_lon) * cosdg(mean)
+    points = Colatitudes.from_halves(np.abs(far), np.abs(near))
+    return points, np.angle(near) + np.angle(far), np.angle(near) - np.angle(far)

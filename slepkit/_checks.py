@@ -1,0 +1,159 @@
+"""Turn what callers pass into plain integers and arrays, or say why not."""
+
+import importlib
+import numbers
+import os
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Complexes = NDArray[np.complex128]
+
+MAX_DEGREE = 10_000
+
+
+def real_array(name: str, value: object) -> Floats:
+    """Return ``value`` as doubles, masked entries as NaN. It may be the caller's own array."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind not in "iufO":
+            raise TypeError
+        if array.dtype.kind == "O":  # None in a list, pandas' NA
+            fill = getattr(value, "fillna", None)
+            array = np.asarray(fill(np.nan)) if fill else array
+        array = array.astype(float, copy=False)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} must hold real numbers, not {value!r:.60}") from None
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, array)
+    return array
+
+
+def finite(name: str, value: object) -> Floats:
+    """Return ``value`` as doubles, none of them NaN, masked or infinite."""
+    array = real_array(name, value)
+    bad = ~np.isfinite(array)
+    if bad.any():
+        raise ValueError(
+            f"{name}={array[bad][0]} is not finite; NaN, masked and infinite values "
+            "are not allowed here"
+        )
+    return array
+
+
+def within(name: str, value: object, low: float, high: float, hint: str) -> Floats:
+    """Return ``value`` as doubles, all of them in [low, high]."""
+    array = finite(name, value)
+    bad = (array < low) | (array > high)
+    if bad.any():
+        raise ValueError(f"{name}={array[bad][0]} is outside [{low:g}, {high:g}]; {hint}")
+    return array
+
+
+def latitudes(value: object) -> Floats:
+    return within("lat", value, -90, 90, "are lat and lon swapped, or is this a colatitude?")
+
+
+def single(name: str, array: Floats) -> float:
+    if array.ndim:
+        raise TypeError(f"{name} must be one number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def integers(name: str, value: object) -> Integers:
+    """Return ``value`` as 64-bit integers, so that no narrow type can overflow later."""
+    array = within(name, value, -1e15, 1e15, "that is far past the limit")
+    bad = array != np.round(array)
+    if bad.any():
+        raise ValueError(f"{name}={array[bad][0]} is not a whole number")
+    return array.astype(np.int64)
+
+
+def integer(name: str, value: object) -> int:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    return int(single(name, integers(name, value).astype(float)))
+
+
+def require_degree(name: str, degree: int, order: int, spin: int) -> None:
+    """Refuse a degree at which no function of this order and spin exists."""
+    if degree > MAX_DEGREE:
+        raise ValueError(
+            f"{name}={degree} is past the limit of {MAX_DEGREE}, up to which slepkit is tested "
+            f"(one order alone would take {8e-9 * degree**2:.2g} GB); use a lower {name}"
+        )
+    if degree < abs(spin):
+        raise ValueError(
+            f"{name}={degree} is below {abs(spin)}, the lowest degree of spin {spin}; "
+            f"are {name} and order swapped?"
+        )
+    if abs(order) > degree:
+        raise ValueError(
+            f"order={order} is outside [-{degree}, {degree}], the orders of {name}={degree}; "
+            f"are {name} and order swapped?"
+        )
+
+
+def indices(lmax: object, order: object, spin: object) -> tuple[int, int, int]:
+    """Return (lmax, order, spin) as Python integers that name at least one function."""
+    checked = integer("lmax", lmax), integer("order", order), integer("spin", spin)
+    require_degree("lmax", *checked)
+    return checked
+
+
+def count_up_to(count: object, available: int) -> int:
+    number = integer("count", count)
+    if not 1 <= number <= available:
+        raise ValueError(
+            f"count={number} is outside [1, {available}], the number of functions at this lmax"
+        )
+    return number
+
+
+def common_shape(**arrays: ArrayLike) -> tuple[int, ...]:
+    shapes = {name: np.shape(array) for name, array in arrays.items()}
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(
+            f"the shapes {listed} do not broadcast together; "
+            "for a grid, give the first axis as a column, axis[:, None]"
+        ) from None
+
+
+def installed_memory() -> float:
+    """Return the bytes that this process may use, or infinity where the system does not say."""
+    try:
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):
+        return np.inf
+    container = Path("/sys/fs/cgroup/memory.max")
+    limit = container.read_text().strip() if os.access(container, os.R_OK) else ""
+    return min(memory, int(limit)) if limit.isdigit() else memory
+
+
+def require_memory(doubles: float, what: str, way_out: str) -> None:
+    """Refuse, before any work, a job that needs more memory than the machine has."""
+    needed = 8 * doubles
+    if needed > 1e7 and needed > installed_memory():
+        raise MemoryError(
+            f"{what} needs {needed / 1e9:.3g} GB, and this machine has "
+            f"{installed_memory() / 1e9:.3g} GB; {way_out}"
+        )
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    """Import a package that only one of slepkit's extras installs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f"this part of slepkit needs {package}: run `pip install {package}`, "
+            f'or `pip install ".[{extra}]"` in a clone of slepkit'
+        ) from error

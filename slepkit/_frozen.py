@@ -1,0 +1,20 @@
+"""Results that cannot be changed by accident."""
+
+import numpy as np
+
+
+class ReadOnlyArrays:
+    """Base of a frozen dataclass whose arrays are read-only, also after unpickling."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        ReadOnlyArrays.__post_init__(self)
+
+    def _set(self, **fields: object) -> None:
+        """Fill the fields from a constructor that computes them."""
+        self.__setstate__(fields)

@@ -1,0 +1,161 @@
+"""The concentration problem of one order, solved through the commuting matrix."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal
+from scipy.special import log_expit
+
+from . import _checks, _recurrence
+from ._cap import Cap, require_cap
+from ._checks import Floats, Integers
+from ._frozen import ReadOnlyArrays
+from ._harmonics import cosines
+from ._matrices import commuting_matrix
+from ._odds import eliminate, log_odds
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenvalues(ReadOnlyArrays):
+    """What the functions of one order and those of all orders have in common."""
+
+    cap: Cap
+    lmax: int
+    spin: int
+    chi: Floats = field(repr=False)
+    concentration: Floats = field(repr=False)
+    leakage: Floats = field(repr=False)
+    log10_concentration: Floats = field(repr=False)
+    log10_leakage: Floats = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.chi)
+
+
+@np.errstate(under="ignore")
+def shares(odds: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return eta, 1 - eta and their decimal logarithms from the log-odds, with no subtraction."""
+    inside, outside = log_expit(odds), log_expit(-odds)
+    return np.exp(inside), np.exp(outside), inside / np.log(10), outside / np.log(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Modes(Eigenvalues):
+    """The eigenfunctions G_mn of one order, best concentrated first. See :func:`solve_order`.
+
+    Attributes
+    ----------
+    cap, lmax, order, spin
+        The problem that was solved.
+    degrees
+        The degree l of each column of ``coefficients``.
+    coefficients
+        The g_lm of equation (75), a unit row for each function.
+    chi
+        The eigenvalues χ of J_m, equation (99), rising.
+    concentration, leakage
+        The shares of energy inside and outside the cap, η and 1 - η, each to full relative
+        accuracy until it underflows.
+    log10_concentration, log10_leakage
+        Their decimal logarithms, which do not underflow.
+
+    Examples
+    --------
+    >>> modes = sk.solve_order(sk.Cap(60), 18, 1, count=2)
+    >>> modes.evaluate(1.0).round(3)
+    array([6.057, 5.837])
+    """
+
+    order: int
+    degrees: Integers = field(repr=False)
+    coefficients: Floats = field(repr=False)
+
+    def evaluate(self, x: ArrayLike) -> Floats:
+        """Return G_mn(x) with shape ``(functions, *x.shape)``; x is cos θ from the cap's centre."""
+        x = cosines(x)
+        _checks.require_memory(
+            len(self) * x.size, f"{len(self)} functions at {x.size} points", "pass x in batches"
+        )
+        points = _recurrence.Colatitudes.from_x(x.ravel())
+        values = _recurrence.series(self.coefficients, self.lmax, self.order, self.spin, points)
+        return values.reshape(len(self), *x.shape)
+
+
+def eigenvalues(cap: Cap, lmax: int, spin: int, order: int, count: int) -> tuple[Floats, Floats]:
+    """Return chi and the log-odds of the best ``count`` functions, with no eigenvectors."""
+    diagonal, off_diagonal = commuting_matrix(cap, lmax, order, spin=spin)
+    if 16 * count < len(diagonal):  # bisection pays only for a few
+        chi = eigvalsh_tridiagonal(diagonal, off_diagonal, "i", (0, count - 1), tol=1e-300)
+    else:
+        chi = eigvalsh_tridiagonal(diagonal, off_diagonal, lapack_driver="sterf")
+    lowest = chi[:count].astype(float)
+    return lowest, log_odds(cap.radius_deg, lmax, order, spin, lowest)
+
+
+def eigenvectors(cap: Cap, lmax: int, spin: int, order: int, count: int) -> Floats:
+    """Return the best ``count`` eigenvectors as rows, each positive just off the cap's centre."""
+    diagonal, off_diagonal = commuting_matrix(cap, lmax, order, spin=spin)
+    if _by_inverse_iteration(count, len(diagonal)):
+        chi, vectors = eigh_tridiagonal(
+            diagonal, off_diagonal, select="i", select_range=(0, count - 1), tol=1e-300
+        )
+    else:
+        # Divide and conquer, SciPy's default: orthogonal to 1e-14, where MRRR gives 1e-12.
+        chi, vectors = eigh_tridiagonal(diagonal, off_diagonal)
+        chi, vectors = chi[:count], vectors[:, :count]
+
+    # G has no zero at or beyond x = 1 besides those of its weight, so near the centre it has the
+    # sign of its last coefficient. That one can be far below rounding error. Its sign is the
+    # sign of the largest coefficient, flipped by each negative pivot between the two.
+    pivots: Floats = np.subtract.outer(diagonal[::-1], chi)
+    with np.errstate(all="ignore"):
+        eliminate(pivots, off_diagonal[::-1, None].repeat(count, axis=1) ** 2)
+    peak = np.abs(vectors).argmax(axis=0)
+    flips = (np.signbit(pivots[::-1]) & (np.arange(len(diagonal))[:, None] > peak)).sum(axis=0)
+    signs = _recurrence.phase(order, spin) * (-1) ** flips * np.sign(vectors[peak, range(count)])
+    return np.ascontiguousarray((vectors * signs).T)
+
+
+def _by_inverse_iteration(count: int, size: int) -> bool:
+    """Inverse iteration is the most accurate, but orthogonalising many vectors slows it."""
+    return count <= max(128, size // 8)
+
+
+def solve_order(
+    cap: Cap, lmax: int, order: int, *, spin: int = 1, count: int | None = None
+) -> Modes:
+    """Find the best concentrated functions G_mn of one order, from equation (99).
+
+    Parameters
+    ----------
+    cap
+        The region. Only its radius matters here.
+    lmax, order
+        The bandlimit L and the order m.
+    spin
+        1 for tangential vector fields, 0 for scalar fields, 2 for polarisation.
+    count
+        How many functions to compute, each in time proportional to ``lmax``. By default, all.
+
+    Returns
+    -------
+    Modes
+        Best concentrated first, each positive just off the cap's centre.
+
+    Examples
+    --------
+    >>> modes = sk.solve_order(sk.Cap(60), 18, 1)
+    >>> print(f"{modes.leakage[0]:.6e} {modes.concentration[-1]:.6e}")
+    4.717737e-16 1.304814e-35
+    """
+    require_cap(cap)
+    lmax, order, spin = _checks.indices(lmax, order, spin)
+    degrees = _recurrence.degrees(lmax, order, spin).astype(np.int64)
+    size = len(degrees)
+    count = size if count is None else _checks.count_up_to(count, size)
+    held = count if _by_inverse_iteration(count, size) else size
+    _checks.require_memory(4 * held * size, f"solving for {count} functions", "lower count")
+    chi, odds = eigenvalues(cap, lmax, spin, order, count)
+    coefficients = eigenvectors(cap, lmax, spin, order, count)
+    return Modes(cap, lmax, spin, chi, *shares(odds), order, degrees, coefficients)

@@ -1,0 +1,155 @@
+"""The eigenvalues of all orders, ranked, and the Shannon number that counts the large ones."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from . import _checks
+from ._cap import Cap, require_cap
+from ._checks import Floats, Integers
+from ._order import Eigenvalues, eigenvalues, shares
+from ._parallel import map_orders
+
+Solved = dict[int, tuple[Floats, Floats]]  # order: (chi, log-odds)
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum(Eigenvalues):
+    """The eigenvalues of all orders, best concentrated first. See :func:`spectrum`.
+
+    Attributes
+    ----------
+    cap, lmax, spin
+        The problem that was solved.
+    chi, concentration, leakage, log10_concentration, log10_leakage
+        As in :class:`Modes`. Across orders, ``chi`` is not sorted.
+    order, index
+        Each function is row ``index`` (the paper's n - 1) of ``solve_order`` at this ``order``.
+
+    Examples
+    --------
+    >>> ranked = sk.spectrum(sk.Cap(30), 18)
+    >>> ranked.order[:4], ranked.index[:4]
+    (array([ 1,  0,  2, -1]), array([0, 0, 0, 0]))
+    """
+
+    order: Integers = field(repr=False)
+    index: Integers = field(repr=False)
+
+
+def shannon_number(cap: Cap, lmax: int, *, order: int | None = None, spin: int = 1) -> float:
+    """Return the Shannon number N of equation (85), or N_m of (84) for one ``order``.
+
+    It is the sum of the concentrations, not rounded, and estimates how many exceed 1/2.
+    For spin 1 it counts pairs of vector fields, as the paper does.
+
+    Examples
+    --------
+    >>> round(sk.shannon_number(sk.Cap(30), 18), 3)
+    24.115
+    >>> round(sk.shannon_number(sk.Cap(30), 18, order=1), 3)
+    3.152
+    """
+    require_cap(cap)
+    lmax, m, spin = _checks.indices(lmax, 0 if order is None else order, spin)
+    if order is None:
+        return ((lmax + 1) ** 2 - spin**2) * cap.area / (4 * np.pi)
+    _, odds = eigenvalues(cap, lmax, spin, m, _size(lmax, m, spin))
+    return float(shares(odds)[0].sum())
+
+
+def spectrum(
+    cap: Cap, lmax: int, *, spin: int = 1, executor: Executor | None = None, progress: bool = False
+) -> Spectrum:
+    """Rank the eigenvalues of equation (71) across all orders, keeping no eigenvectors.
+
+    The ranking is by the true η, also where that rounds to 1 or to 0. Exact ties go to the
+    lower ``index``, then to the lower ``abs(order)``, then to the positive order.
+
+    Parameters
+    ----------
+    cap, lmax, spin
+        As in :func:`solve_order`.
+    executor
+        Any ``concurrent.futures.Executor``, to solve orders in parallel with identical results.
+    progress
+        Show a progress bar (needs tqdm).
+
+    Examples
+    --------
+    >>> ranked = sk.spectrum(sk.Cap(30), 18)
+    >>> len(ranked), int((ranked.concentration >= 0.5).sum())
+    (360, 23)
+    """
+    require_cap(cap)
+    lmax, _, spin = _checks.indices(lmax, 0, spin)
+    _checks.require_memory(
+        14 * (lmax + 1) ** 2, f"the spectrum at lmax={lmax}", "use solve_order, one order at a time"
+    )
+    counts = {m: _size(lmax, m, spin) for m in range(-lmax, lmax + 1)}
+    return _as_spectrum(cap, lmax, spin, _solve(cap, lmax, spin, counts, executor, progress))
+
+
+def best(cap: Cap, lmax: int, spin: int, count: int, executor: Executor | None) -> Spectrum:
+    """Return the head of the spectrum, solving only the orders that can reach it.
+
+    For |m| >= |spin|, the functions of order m + 2 sign(m) span a subspace of those of order m.
+    By the min-max theorem their n-th concentration is no larger. So an order can place no
+    more functions among the best than the order two nearer to zero still has there.
+    """
+    solved: Solved = {}
+    reach = min(abs(spin) + 1, lmax)
+    wanted = dict.fromkeys(range(-reach, reach + 1), count)
+    while wanted:
+        counts = {m: min(number, _size(lmax, m, spin)) for m, number in wanted.items()}
+        solved |= _solve(cap, lmax, spin, counts, executor, False)
+        orders, places = np.unique(_rank(solved)[2][:count], return_counts=True)
+        kept = dict(zip(orders.tolist(), places.tolist(), strict=True))
+        solved = {m: (solved[m][0][:number], solved[m][1][:number]) for m, number in kept.items()}
+        wanted = {
+            sign * m: kept[sign * (m - 2)]
+            for m in range(reach + 1, min(reach + 2, lmax) + 1)
+            for sign in (1, -1)
+            if sign * (m - 2) in kept
+        }
+        reach += 2
+    return _as_spectrum(cap, lmax, spin, solved)
+
+
+def _size(lmax: int, order: int, spin: int) -> int:
+    return lmax + 1 - max(abs(order), abs(spin))
+
+
+def _solve(
+    cap: Cap,
+    lmax: int,
+    spin: int,
+    counts: dict[int, int],
+    executor: Executor | None,
+    progress: bool,
+) -> Solved:
+    """Solve the given orders. For spin 0, -m is the same problem as m and shares its solution."""
+    source = {m: m if spin else abs(m) for m in counts}
+    jobs = {source[m]: max(counts[m], counts.get(source[m], 0)) for m in counts}
+    solve = partial(eigenvalues, cap, lmax, spin)
+    results = dict(
+        zip(jobs, map_orders(solve, list(jobs.items()), executor, progress), strict=True)
+    )
+    return {m: results[source[m]] for m in counts}
+
+
+def _rank(solved: Solved) -> tuple[Floats, Floats, Integers, Integers]:
+    """Return chi, log-odds, order and index of all that was solved, best first."""
+    orders = sorted(solved, key=lambda m: (abs(m), -m))
+    chi, odds = (np.concatenate([solved[m][part] for m in orders]) for part in (0, 1))
+    sizes = [len(solved[m][0]) for m in orders]
+    index = np.concatenate([np.arange(size) for size in sizes])
+    ranking = np.lexsort((index, -odds))  # stable, so the last ties keep the order of `orders`
+    return chi[ranking], odds[ranking], np.repeat(orders, sizes)[ranking], index[ranking]
+
+
+def _as_spectrum(cap: Cap, lmax: int, spin: int, solved: Solved) -> Spectrum:
+    chi, odds, order, index = _rank(solved)
+    return Spectrum(cap, lmax, spin, chi, *shares(odds), order, index)

@@ -30,7 +30,9 @@ def concentration_matrix(cap: Cap, lmax: int, order: int, *, spin: int = 1) -> F
     lmax, order, spin = _checks.indices(lmax, order, spin)
     _checks.require_memory(2 * lmax**2, f"K_m at lmax={lmax}", "use commuting_matrix")
     # The integrand is a polynomial of degree 2 lmax at most, so this rule is exact.
-    nodes, weights = roots_legendre(lmax + 1)
+    # Christoffel's formula gives its weights to rounding error, which SciPy's own miss.
+    nodes = roots_legendre(lmax + 1)[0]
+    weights = 1 / np.square(_recurrence.table(lmax, 0, 0, Colatitudes.from_x(nodes))).sum(axis=0)
     sine, cosine = sindg(cap.radius_deg / 2), cosdg(cap.radius_deg / 2)
     points = Colatitudes.from_halves(
         sine * np.sqrt((1 - nodes) / 2), np.sqrt(cosine**2 + sine**2 * (1 + nodes) / 2)

@@ -1,0 +1,47 @@
+title: Vector Slepian functions
+author: the slepkit developers, independently of the paper's authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, notebooks]
+
+execute:
+  timeout: 600
+  stderr_output: error  # a warning from a cell fails the build
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+sphinx:
+  local_extensions:
+    tools.site: .
+  config:
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.mathjax
+      - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
+      - sphinx-mathjax-offline
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - tools.site
+    language: en
+    numfig: false  # captions give the paper's figure numbers
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_favicon: book/_static/favicon.svg
+    nb_execution_mode: inline  # for {eval}
+    nb_execution_raise_on_error: true
+    nb_eval_name_regex: ".+"
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_rtype: false

@@ -1,0 +1,31 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: I. The paper
+    chapters:
+      - file: book/legendre
+      - file: book/sheppard-torok
+      - file: book/mixed-harmonics
+      - file: book/concentration
+      - file: book/spectrum
+      - file: book/commuting
+      - file: book/error-analysis
+      - file: book/proofs
+      - file: book/errata
+      - file: book/ledger
+  - caption: II. Beyond the paper
+    chapters:
+      - file: book/every-digit
+      - file: book/explorers
+      - file: book/monsoon
+      - file: book/magnetic
+      - file: book/focusing
+  - caption: Reference
+    chapters:
+      - file: book/guide
+      - file: book/conventions
+      - file: book/api
+      - file: book/limits
+      - file: book/performance
+      - file: book/contributing
+      - file: book/credits

@@ -1,0 +1,56 @@
+"""Run the notebooks that the site offers, each in an empty folder."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+SITE = Path(__file__).parents[2] / "_build" / "html"
+
+# What a reader might put in each chapter's cell of parameters.
+CHANGES = {
+    "legendre": "lmax_exact, orders_shown = 2, (1, -3)",
+    "sheppard-torok": "lmax_exact, lmax_shown = 2, 5",
+    "mixed-harmonics": "lmax_exact, harmonics_shown, lmax = 2, [(5, -2)], 8",
+    "concentration": "radius, L, m = 25, 3, -2",
+    "spectrum": "L, radii, radius_shown = 7, (10, 140), 100",
+    "commuting": "L, radii, radius, m = 9, (15,), 130, -4",
+    "error-analysis": "L, m, radii = 30, -3, (10, 120)",
+    "proofs": "lmax_exact = 2",
+    "errata": "point = '-1/3'",
+    "every-digit": "L, radius = 30, 110",
+    "explorers": "radii, bandlimits, globe_lmax = [15, 50], [10], 8",
+    "monsoon": "month = 'january'",
+    "magnetic": "centre = 51, 37",
+    "focusing": "aperture, L, waist = 0.7, 18, 0.8",
+    "guide": "radius, lat0, lon0, lmax = 30, -20, 179, 16",
+    "conventions": "l, m, theta, phi = 4, 2, 2.0, -1.0",
+}
+
+
+def read(name):
+    return nbformat.read(SITE / "_sources" / "book" / f"{name}.ipynb", as_version=4)
+
+
+def test_every_notebook_is_listed_here():
+    assert {path.stem for path in SITE.glob("_sources/book/*.ipynb")} - {"index"} == set(CHANGES)
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_it_is_offered_and_its_text_is_plain_markdown(name):
+    assert f"_sources/book/{name}.ipynb" in (SITE / "book" / f"{name}.html").read_text("utf-8")
+    text = "\n".join(cell.source for cell in read(name).cells if cell.cell_type == "markdown")
+    assert not re.findall(r"\{[\w:-]+\}`|```\{|:::|\.md[)#]", text)
+
+
+@pytest.mark.parametrize("changed", [False, True], ids=["as published", "changed"])
+@pytest.mark.parametrize("name", CHANGES)
+def test_it_runs_in_an_empty_folder(name, changed, tmp_path):
+    notebook = read(name)
+    (parameters,) = (cell for cell in notebook.cells if cell.metadata.get("tags"))
+    parameters.source += f"\n{CHANGES[name]}" * changed
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []

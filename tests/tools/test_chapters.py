@@ -1,0 +1,64 @@
+"""The chapters are the only source, and nothing in them escapes being run."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import jupytext
+import pytest
+import yaml
+
+from tools.nbval_chapters import is_chapter
+
+ROOT = Path(__file__).parents[2]
+PAGES = sorted((ROOT / "book").glob("*.md"))
+CHAPTERS = [page for page in PAGES if is_chapter(page)]
+HEADER = "---\nkernelspec: {display_name: Python 3, language: python, name: python3}\n---\n"
+
+
+def cells_that_would_not_run(path):
+    cells = [cell for cell in jupytext.read(path, fmt="md:myst").cells if cell.cell_type == "code"]
+    evasive = {"skip-execution", "raises-exception", "nbval-skip", "remove-cell", "remove-stderr"}
+    running = [cell for cell in cells if not evasive & set(cell.metadata.get("tags", []))]
+    return len(re.findall(r"\{code-cell\}", path.read_text(encoding="utf-8"))) - len(running)
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_every_code_cell_runs(chapter):
+    assert cells_that_would_not_run(chapter) == 0
+    assert "kernelspec" in jupytext.read(chapter).metadata
+
+
+def test_a_cell_inside_a_directive_is_noticed(tmp_path):
+    path = tmp_path / "nested.md"
+    path.write_text(HEADER + "````{note}\n```{code-cell} ipython3\nassert False\n```\n````\n")
+    assert cells_that_would_not_run(path) == 1
+
+
+@pytest.mark.parametrize(("total", "outcome"), [(2, "2 passed"), (3, "1 failed, 1 passed")])
+def test_a_false_assertion_in_a_chapter_fails_the_run(total, outcome, tmp_path):
+    cells = ["one = 1", f"assert one + one == {total}"]
+    path = tmp_path / "chapter.md"
+    path.write_text(HEADER + "".join(f"\n```{{code-cell}} ipython3\n{c}\n```\n" for c in cells))
+    command = [sys.executable, "-m", "pytest", "-c", "pyproject.toml", "-p", "tools.nbval_chapters"]
+    command += ["--noconftest", "-p", "no:cacheprovider", str(path)]
+    run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    assert outcome in run.stdout
+    assert run.returncode == total - 2
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_parameters_come_first_and_pictures_are_described(chapter):
+    cells = [cell for cell in jupytext.read(chapter).cells if cell.cell_type == "code"]
+    assert chapter.stem == "index" or cells[0].metadata["tags"] == ["parameters"]
+    for cell in cells:
+        if "plt.show()" in cell.source:
+            assert cell.metadata["mystnb"]["image"]["alt"]
+
+
+def test_every_page_is_in_the_book_and_no_output_is_stored():
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text())
+    listed = {toc["root"], *(page["file"] for part in toc["parts"] for page in part["chapters"])}
+    assert listed == {f"book/{page.stem}" for page in PAGES}
+    assert not [p for p in (ROOT / "book").rglob("*") if p.suffix in (".ipynb", ".png", ".jpg")]

@@ -1,0 +1,61 @@
+"""The files that describe the project agree with each other and with their schemas."""
+
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import yaml
+
+import slepkit as sk
+from tools.site import link_repository
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_conda_environment_is_in_step_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = project["dependencies"] + [
+        r for e in project["optional-dependencies"].values() for r in e
+    ]
+    python, *packages, pip, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())[
+        "dependencies"
+    ]
+    assert python == "python" + project["requires-python"]
+    assert set(packages) <= set(declared)
+    names = {re.match(r"[\w-]+", package)[0] for package in packages}
+    assert names == {"jupyter-book", "myst-nb", "nbval", "numpy", "scipy", "matplotlib"}
+    assert (pip, from_pip) == ("pip", {"pip": ["-e .[dev,lab]"]})
+
+
+@pytest.mark.parametrize(
+    ("schema", "file"),
+    [("citation-file-format", "CITATION.cff"), ("github-workflows", ".github/workflows/book.yml")],
+)
+def test_schemas(schema, file):
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", f"vendor.{schema}"]
+    assert subprocess.run([*command, "--default-filetype", "yaml", file], cwd=ROOT).returncode == 0
+
+
+def test_the_citation_has_the_packages_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == sk.__version__
+
+
+def test_the_manual_lists_every_public_name():
+    manual = set(re.findall(r":: (\w+)", (ROOT / "book" / "api.md").read_text("utf-8")))
+    assert manual >= {*sk.__all__, *sk.verify.__all__}
+
+
+def test_buttons_need_a_repository_in_the_environment(monkeypatch):
+    config = SimpleNamespace(html_theme_options={})
+    monkeypatch.setenv("GITHUB_SERVER_URL", "https://example.org")
+    monkeypatch.delenv("GITHUB_REPOSITORY", raising=False)
+    link_repository(None, config)
+    assert not any(config.html_theme_options.values())
+    monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
+    link_repository(None, config)
+    assert config.html_theme_options["repository_url"] == "https://example.org/owner/name"
+    assert config.html_theme_options["launch_buttons"]["binderhub_url"]

@@ -1,0 +1,104 @@
+"""Plant one fault at a time in a copy of the library, and require a chapter to catch each."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[1]
+
+
+class Fault(NamedTuple):
+    name: str
+    chapter: str  # the one that should notice
+    module: str
+    right: str
+    wrong: str
+
+
+# fmt: off
+FAULTS = [
+    Fault("a dropped Condon-Shortley phase", "legendre", "_recurrence",
+          "return phase(order, spin) * value", "return value"),
+    Fault("norm 2 for norm 1", "legendre", "_recurrence",
+          "(2 << 2 * half_bits)", "(1 << 2 * half_bits)"),
+    Fault("a starting value left to underflow", "legendre", "_recurrence",
+          "exponent < -500", "exponent < -5000"),
+    Fault("(2m+1)!! for (2m-1)!!", "sheppard-torok", "_recurrence",
+          "math.comb(a + b, a)", "math.comb(a + b, a) * (2 * abs(order * spin) + 1) ** 2"),
+    Fault("-m for m in the recurrence", "sheppard-torok", "_recurrence",
+          "beta = order * spin", "beta = -order * spin"),
+    Fault("xi for zeta", "sheppard-torok", "_recurrence", "(square - spin**2)", "square"),
+    Fault("the two tau swapped", "mixed-harmonics", "_harmonics",
+          "sign * 1j * q_theta", "-sign * 1j * q_theta"),
+    Fault("m for -m in Q-", "mixed-harmonics", "_harmonics", "l, sign * m, 1", "l, m, 1"),
+    Fault("a reversed curl in the coefficients", "mixed-harmonics", "_transforms",
+          "[-1, 1j] if spin", "[-1, -1j] if spin"),
+    Fault("one Gauss node too few", "concentration", "_matrices",
+          "roots_legendre(lmax + 1)", "roots_legendre(lmax)"),
+    Fault("eta and 1 - eta exchanged", "concentration", "_odds",
+          "inside - outside", "outside - inside"),
+    Fault("a wrong factorial in eta", "concentration", "_odds",
+          "lgamma(degree + a + 2)", "lgamma(degree + a + 1)"),
+    Fault("(L+1)^2 for L(L+2) in N", "spectrum", "_spectrum",
+          "((lmax + 1) ** 2 - spin**2)", "(lmax + 1) ** 2"),
+    Fault("ranking by chi", "spectrum", "_spectrum", "(index, -odds)", "(index, chi)"),
+    Fault("a cap turned the wrong way", "spectrum", "_cap", "(cap.lat - lat)", "(cap.lat + lat)"),
+    Fault("L(L+1) for L(L+2) in J", "commuting", "_matrices",
+          "lmax * (lmax + 2)", "lmax * (lmax + 1)"),
+    Fault("the term m dropped from J", "commuting", "_matrices", " + order * spin - ", " - "),
+    Fault("eigenvectors in single precision", "error-analysis", "_order",
+          "(vectors * signs).T", "(vectors * signs).T.astype(np.float32).astype(float)"),
+]
+# fmt: on
+
+RUN_CHAPTER = """
+import os, sys, jupytext, slepkit
+assert os.path.samefile(os.path.dirname(slepkit.__path__[0]), "."), "not the copy"
+cells = jupytext.read(sys.argv[1]).cells
+exec("\\n".join(cell.source for cell in cells if cell.cell_type == "code"), {})
+"""
+
+
+def run(chapter: str, fault: Fault | None = None) -> subprocess.CompletedProcess[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(ROOT / "slepkit", Path(folder, "slepkit"))
+        if fault:
+            module = Path(folder, "slepkit", f"{fault.module}.py")
+            source = module.read_text(encoding="utf-8")
+            if source.count(fault.right) != 1:
+                raise SystemExit(f"{fault.right!r} must occur exactly once in {module.name}")
+            module.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
+        command = [sys.executable, "-c", RUN_CHAPTER, str(ROOT / "book" / f"{chapter}.md")]
+        env = {**os.environ, "MPLBACKEND": "Agg", "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
+        return subprocess.run(
+            command, cwd=folder, env=env, capture_output=True, encoding="utf-8", check=False
+        )
+
+
+def main() -> int:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for control in pool.map(run, sorted({fault.chapter for fault in FAULTS})):
+            if control.returncode:
+                raise SystemExit(f"a chapter fails with no fault planted:\n{control.stderr}")
+        missed = 0
+        for fault, result in zip(
+            FAULTS, pool.map(lambda f: run(f.chapter, f), FAULTS), strict=True
+        ):
+            # A crash does not count: a claim must be what notices.
+            claim = re.search(r"^AssertionError: (\S+) does not hold", result.stderr, re.MULTILINE)
+            print(
+                f"{fault.name:40} {f'caught by {claim[1]}' if claim else 'NOT CAUGHT'}", flush=True
+            )
+            missed += not claim
+    print(f"faults: {len(FAULTS) - missed} passed, {missed} failed")
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,160 @@
+"""Make the ledger from the catalogue of claims and the checks that ran in this build."""
+
+import html
+import json
+import platform
+import re
+from collections import Counter
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import yaml
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+
+from slepkit.verify._claim import EVIDENCE, VERDICTS
+
+Record = dict[str, Any]
+
+CATALOGUE = Path(__file__).parents[1] / "book" / "claims.yml"
+PAGE, ERRATA = "book/ledger", "book/errata"
+PACKAGES = ("slepkit", "numpy", "scipy", "sympy", "mpmath", "ducc0", "matplotlib", "jupyter-book")
+
+
+class Pending(nodes.Inline, nodes.Element):
+    """A verdict, or with no ``claim`` the tally, to be filled in when every chapter has run."""
+
+
+def catalogue() -> list[Record]:
+    entries = []
+    for heading, claims in yaml.safe_load(CATALOGUE.read_text(encoding="utf-8")).items():
+        for name, line in claims.items():
+            statement, _, function = line.partition(" | ")
+            entries.append(
+                {
+                    "id": name,
+                    "section": heading.split()[0],
+                    "heading": heading,
+                    "statement": statement,
+                    "function": f"slepkit.{function}" if function else None,
+                }
+            )
+    return entries
+
+
+def join(entries: list[Record], checks: list[Record]) -> list[Record]:
+    """Give each entry its checks and the findings of the strongest, or say what is amiss."""
+    listed, checked = {entry["id"] for entry in entries}, {check["id"] for check in checks}
+    if listed - checked:
+        raise ExtensionError(f"no chapter checked {', '.join(sorted(listed - checked))}")
+    if checked - listed:
+        raise ExtensionError(f"claims.yml does not list {', '.join(sorted(checked - listed))}")
+    joined = []
+    for entry in entries:
+        own = [check for check in checks if check["id"] == entry["id"]]
+        own.sort(key=lambda check: (check["page"] == ERRATA, EVIDENCE.index(check["evidence"])))
+        if len({check["verdict"] for check in own}) > 1:
+            raise ExtensionError(f"the checks of {entry['id']} give different verdicts")
+        strongest = {key: value for key, value in own[0].items() if value != ""}
+        joined.append({**entry, **strongest, "checks": own})
+    return joined
+
+
+def _checks(app: Sphinx) -> dict[str, list[Record]]:
+    found: dict[str, list[Record]] = vars(app.env).setdefault("claim_checks", {})
+    return found
+
+
+def _ledger(app: Sphinx) -> list[Record]:
+    pages = sorted(app.env.found_docs)
+    return join(catalogue(), [check for page in pages for check in _checks(app).get(page, [])])
+
+
+def harvest(app: Sphinx, doctree: nodes.document) -> None:
+    """Read the records out of the cells' outputs, and give each check's cell an anchor."""
+    page = app.env.docname
+    found = _checks(app)[page] = []
+    for cell in doctree.findall(lambda n: isinstance(n, nodes.container) and "cell_index" in n):
+        for output in cell.findall(nodes.raw):
+            for record in re.findall(r'data-claim="([^"]*)"', output.astext()):
+                check = json.loads(html.unescape(record))
+                anchor = f"check-{check['id']}"
+                if not any(earlier["id"] == check["id"] for earlier in found):
+                    cell["ids"].append(anchor)
+                found.append({**check, "page": page, "anchor": anchor})
+
+
+def write_tables(app: Sphinx, page: str, source: list[str]) -> None:
+    if page != PAGE:
+        return
+    app.env.note_dependency(str(CATALOGUE))
+    tables: dict[str, str] = {}
+    for entry in catalogue():
+        name = re.sub(r"^eq-(\d+)$", r"(\1)", entry["id"]).replace("fig-", "Figure ")
+        link = f" {{py:obj}}`~{entry['function']}`" if entry["function"] else ""
+        row = f"| {name} | {entry['statement']}{link} | {{verdict}}`{entry['id']}` |\n"
+        tables[entry["heading"]] = tables.get(entry["heading"], "") + row
+    for heading, rows in tables.items():
+        header = "| Entry | Statement | Verdict |\n|---|---|---|"
+        source[0] += f"\n## {heading}\n\n:::{{div}} ledger\n{header}\n{rows}:::\n"
+
+
+class Verdict(SphinxRole):
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        return [Pending(claim=self.text)], []
+
+
+class Tally(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        return [Pending(claim=None)]
+
+
+def _tally(entries: list[Record]) -> str:
+    counts = Counter(entry["verdict"] for entry in entries)
+    names = {verdict: verdict for verdict in VERDICTS} | {"definition": "definitions"}
+    parts = (f'<span class="verdict {v}">{counts[v]} {name}</span>' for v, name in names.items())
+    return (
+        f'<p class="tally">{len(entries)} statements checked in this build: {" · ".join(parts)}</p>'
+    )
+
+
+def _verdict(app: Sphinx, page: str, entry: Record) -> str:
+    lines = [f'<span class="verdict {entry["verdict"]}">{entry["verdict"]}</span>']
+    for check in entry["checks"]:
+        target = f"{app.builder.get_relative_uri(page, check['page'])}#{check['anchor']}"
+        notes = [check["over"], "in the errata" * (check["page"] == ERRATA)]
+        if "tolerance" in check:
+            notes.append(f"error {check['error']:.0e} ≤ {check['tolerance']:.0e}")
+        text = html.escape("".join(f" · {note}" for note in notes if note))
+        lines.append(f'<small><a href="{target}">{check["evidence"]} check</a>{text}</small>')
+    sides = (side for side in ("paper", "ours") if side in entry)
+    return "".join(lines + [f"<small>{side}: {html.escape(entry[side])}</small>" for side in sides])
+
+
+def fill_in(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    places = list(doctree.findall(Pending))
+    entries = {entry["id"]: entry for entry in _ledger(app)} if places else {}
+    for place in places:
+        claim = place["claim"]
+        text = _verdict(app, page, entries[claim]) if claim else _tally(list(entries.values()))
+        place.replace_self(nodes.raw("", text, format="html"))
+
+
+def write_json(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        versions = {"python": platform.python_version(), **{p: version(p) for p in PACKAGES}}
+        text = json.dumps({"versions": versions, "claims": _ledger(app)}, indent=1)
+        (app.outdir / "ledger.json").write_text(text, encoding="utf-8")
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_role("verdict", Verdict())
+    app.add_directive("tally", Tally)
+    app.connect("source-read", write_tables)
+    app.connect("doctree-read", harvest)
+    app.connect("doctree-resolved", fill_in)
+    app.connect("build-finished", write_json)
+    return {"parallel_read_safe": False}

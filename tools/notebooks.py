@@ -1,0 +1,117 @@
+"""Offer each chapter as an .ipynb that stands alone: plain Markdown, and its data inside."""
+
+import base64
+import re
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import nbformat
+from docutils import nodes
+from myst_nb.ext.eval import EvalRoleAny
+from nbformat.v4 import new_code_cell, new_markdown_cell
+from sphinx.application import Sphinx
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def typeset(text: str) -> str:
+    """Write a number as print would: 4.7e-16 becomes 4.7 × 10⁻¹⁶."""
+    text = re.sub(
+        r"(?<=\d)e([-+]\d+)", lambda m: " × 10" + str(int(m[1])).translate(_SUPERSCRIPTS), text
+    )
+    return re.sub(r"^-", "−", text)
+
+
+def _values(env: Any, page: str) -> list[str]:
+    values: list[str] = vars(env).setdefault("computed_in_prose", {}).setdefault(page, [])
+    return values
+
+
+class Eval(EvalRoleAny):
+    """The {eval} role, as plain text that is remembered for the notebook."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        result, problems = super().run()
+        text = typeset("".join(node.astext() for node in result))
+        env = self.document.settings.env
+        _values(env, env.docname).append(text)
+        return [nodes.Text(text)], problems
+
+
+def _plain(text: str, values: list[str], folder: Path) -> str:
+    """Turn the little MyST that chapters use into Markdown, using up ``values`` in order."""
+
+    def quote(match: re.Match[str]) -> str:
+        return "\n".join(f"> {line}" for line in [f"**{match[1]}**", "", *match[2].splitlines()])
+
+    def link(match: re.Match[str]) -> str:
+        is_chapter = "{code-cell}" in (folder / f"{match[2]}.md").read_text(encoding="utf-8")
+        return f"[{match[1]}]({match[2]}.ipynb)" if is_chapter else match[1]
+
+    text = re.sub(r"\{eval\}`[^`]+`", lambda _: values.pop(0), text)
+    text = re.sub(r":::\{admonition\} (.+)\n((?s:.*?))\n:::", quote, text)
+    return re.sub(r"\[([^\[\]]+)\]\(([\w-]+)\.md\)", link, text)
+
+
+def _unpacking_cell(files: list[Path], folder: Path) -> Any:
+    lines = ["# The files that this chapter reads. Any that exist already are left alone."]
+    lines += ["import base64", "import pathlib", "", "for name, content in {"]
+    for file in files:
+        content = base64.b64encode(file.read_bytes()).decode()
+        lines.append(f'    "{file.relative_to(folder).as_posix()}": "{content}",')
+    lines += [
+        "}.items():",
+        "    if not pathlib.Path(name).exists():",
+        "        pathlib.Path(name).parent.mkdir(exist_ok=True)",
+        "        pathlib.Path(name).write_bytes(base64.b64decode(content))",
+    ]
+    return new_code_cell("\n".join(lines), metadata={"jupyter": {"source_hidden": True}})
+
+
+def standalone(chapter: Path, values: list[str]) -> Any:
+    """Return the chapter as a notebook. ``values`` are the results of its {eval} roles."""
+    source, folder, values = jupytext.read(chapter), chapter.parent, list(values)
+    code = "\n".join(cell.source for cell in source.cells if cell.cell_type == "code")
+    files = sorted({folder / name for name in re.findall(r'"((?:data|explorers)/[\w.]+)"', code)})
+    cells = []
+    for cell in source.cells:
+        if cell.cell_type == "markdown":
+            cells.append(new_markdown_cell(_plain(cell.source, values, folder)))
+            continue
+        parameters = "parameters" in cell.metadata.get("tags", [])
+        cells.append(new_code_cell(cell.source, metadata={"tags": ["parameters"] * parameters}))
+        if parameters:
+            note = "*Numbers in the text and captions are for the parameters as published.*"
+            cells.append(new_markdown_cell(note))
+            cells += [_unpacking_cell(files, folder)] if files else []
+        if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
+            cells.append(new_markdown_cell(caption))
+    return nbformat.v4.new_notebook(
+        cells=cells, metadata={"kernelspec": source.metadata.kernelspec}
+    )
+
+
+def _has_notebook(app: Sphinx, page: str) -> bool:
+    return page != app.config.root_doc and "kernelspec" in app.env.metadata.get(page, {})
+
+
+def offer(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    if _has_notebook(app, page):
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+def write(app: Sphinx, error: Exception | None) -> None:
+    """Write the notebooks last, over the raw MyST ones that the theme copies for Binder."""
+    for page in app.env.found_docs:
+        if error is None and _has_notebook(app, page):
+            notebook = standalone(Path(app.env.doc2path(page)), _values(app.env, page))
+            nbformat.write(notebook, app.outdir / "_sources" / f"{page}.ipynb")
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_role("eval", Eval(), override=True)
+    app.connect("env-purge-doc", lambda app, env, page: _values(env, page).clear())
+    app.connect("html-page-context", offer)
+    app.connect("build-finished", write)
+    return {"parallel_read_safe": False}

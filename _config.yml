@@ -11,6 +11,9 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+latex:
+  use_jupyterbook_latex: false  # it would switch figure numbers back on
+
 sphinx:
   local_extensions:
     tools.site: .
@@ -24,6 +27,7 @@ sphinx:
       - sphinx.ext.viewcode
       - sphinx-mathjax-offline
       - sphinx_book_theme
+      - sphinx_comments  # unused, but Jupyter Book configures it
       - sphinx_copybutton
       - sphinx_design
       - sphinx_external_toc
@@ -34,6 +38,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg
+    mathjax3_config:
+      chtml: {matchFontHeight: false, scale: 1.08}
     nb_execution_mode: inline  # for {eval}
     nb_execution_raise_on_error: true
     nb_eval_name_regex: ".+"

@@ -136,9 +136,8 @@ def accuracy() -> None:
 
 if __name__ == "__main__":
     packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "scipy", "pyshtools", "ducc0"))
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {packages}"
-    )
+    machine = f"{os.cpu_count()} cores, {platform.machine()}"
+    print(f"{machine}, Python {platform.python_version()}, {packages}")
     beside_peers()
     scaling()
     accuracy()

@@ -3,6 +3,7 @@
 # Some chapter must check each id with slepkit.verify.Claim, or the build fails.
 
 "1 Introduction":
+  no-perfect-field: No bandlimited field lies wholly inside a cap. | verify.solve_reference
   radial-is-scalar: The radial component poses the scalar concentration problem. | ScalarBasis
 
 "2.1 Legendre functions":
@@ -24,13 +25,14 @@
   legendre-stable: The upward recurrence for $U_{lm}$ is stable. | legendre
   eq-16: Addition theorems for the slopes.
 
-"2.2 The functions $F_{lm}$":
+"2.2 The Sheppard–Török functions":
   eq-17: Definition of $F_{lm}$, and the range of its indices. | sheppard_torok
   eq-18: The lowest degree $\ell_m$. | harmonic_table
   eq-19: The $F_{lm}$ of one order are orthonormal. | sheppard_torok
   fig-1: The $F_{lm}$ for $l\le3$. | sheppard_torok
   eq-20: $F_{lm}$ from $U_{lm}$ and $U_{l-1,m}$.
   eq-21: $F_{lm}$ from $U_{lm}$ and $U_{l+1,m}$.
+  singular-forms: Forms (17), (20) and (21) divide by zero at the poles.
   eq-22: A form of $F_{lm}$ with no singular factor.
   order-zero: $F_{l0}=-U_{l1}$.
   eq-23: Three-term recurrence of $F_{lm}$. | harmonic_table
@@ -39,6 +41,7 @@
   eq-26: Two forms of $\zeta_{lm}$.
   eq-27: The Christoffel–Darboux formula.
   eq-28: The differential equation of $F_{lm}$.
+  ode-symmetry: The equation is invariant only if $m$ and $x$ change sign together.
   eq-29: Symmetry under a change of sign of both $m$ and $x$. | sheppard_torok
   eq-30: Values of $F_{lm}$ at the poles. | sheppard_torok
   eq-31: Closed form of the lowest degree. | harmonic_table
@@ -58,6 +61,7 @@
   eq-41: The scalar Laplacian at a fixed order.
   eq-42: $\Delta^\pm_\Omega$ at a fixed order.
   eq-43: The operator $\Delta_{\Omega,m}$.
+  operators-match: In $x$, (41) and (43) are the operators of (11) and (28).
   eq-44: $U_{lm}$ is an eigenfunction of (41).
   eq-45: $F_{lm}$ is an eigenfunction of (43).
 
@@ -127,6 +131,7 @@
 "3.3 The commuting operator":
   eq-86: The commutation relation.
   chi-simple: The differential operator has simple eigenvalues. | commuting_matrix
+  chi-unbounded: They accumulate at infinity.
   eq-87: Grünbaum's operator commutes with the scalar problem. | commuting_matrix
   eq-88: The operator $\mathcal J_m$.
   eq-89: The same in $x$.

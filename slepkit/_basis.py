@@ -63,11 +63,11 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
         else:  # cos(m phi) for m >= 0, and sin(|m| phi) for m < 0
             phases = np.where(order, np.sqrt(2), 1) * np.where(order < 0, 1j, 1)
         members = {m: np.flatnonzero(order == m) for m in np.unique(order).tolist()}
-        counts = [(m, int(rows[columns].max()) + 1) for m, columns in members.items()]
+        counts = {m: int(rows[columns].max()) + 1 for m, columns in members.items()}
         vectors = map_orders(partial(eigenvectors, cap, lmax, spin), counts, executor, progress)
         blocks = tuple(
-            Block(m, solved, rows[columns], phases[columns], columns)
-            for (m, columns), solved in zip(members.items(), vectors, strict=True)
+            Block(m, vectors[m], rows[columns], phases[columns], columns)
+            for m, columns in members.items()
         )
         self._set(
             cap=cap,
@@ -116,8 +116,7 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
         damping = _fit.check_damping(damping)
         _checks.require_memory(8 * len(self) ** 2, f"fitting {len(self)} functions", "lower count")
         data = _samples.samples(lat, lon, named, sigma)
-        used = np.array(data.present)
-        used[data.present] = self.cap.contains(data.lat[data.present], data.lon[data.present])
+        used = data.present & self.cap.contains(data.lat, data.lon)
         lat, lon = data.lat[used], data.lon[used]
         values, errors = data.values[:, used], data.sigma[:, used]
         dropped = int(np.count_nonzero(~data.present))
@@ -212,11 +211,25 @@ class VectorBasis(_Basis[tuple[Floats, Floats]]):
             never down. By default one common error is estimated from the misfit.
         damping
             A number, or ``"auto"`` for the one that maximises the marginal likelihood.
+
+        Examples
+        --------
+        >>> basis = sk.VectorBasis(sk.Cap(30, lat=40), 18)
+        >>> model = basis.fit([35, 45, 50], [0, 5, 9], [3, 9, np.nan], [1, -2, 0], sigma=0.1)
+        >>> model.points_used, model.points_dropped, round(float(model.evaluate(45, 5)[0]), 1)
+        (2, 1, 9.0)
         """
         return self._fit(lat, lon, {"east": east, "north": north}, sigma, damping)
 
     def project(self, field: VectorField) -> Expansion[tuple[Floats, Floats]]:
-        """Return the exact inner products of a global field with the basis, over the sphere."""
+        """Return the exact inner products of a global field with the basis, over the sphere.
+
+        Examples
+        --------
+        >>> basis = sk.VectorBasis(sk.Cap(30, lat=40), 18, count=3)
+        >>> basis.project(basis.combine([1, 2, 3]).to_field()).coefficients.round(12)
+        array([1., 2., 3.])
+        """
         if not isinstance(field, VectorField):
             raise TypeError(
                 f"field must be a VectorField, not {type(field).__name__}; "

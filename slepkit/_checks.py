@@ -19,18 +19,15 @@ MAX_DEGREE = 10_000
 def real_array(name: str, value: object) -> Floats:
     """Return ``value`` as doubles, masked entries as NaN. It may be the caller's own array."""
     try:
-        array = np.asarray(value)
-        if array.dtype.kind not in "iufO":
+        given = np.asanyarray(value)
+        if given.dtype.kind not in "iufO":
             raise TypeError
-        if array.dtype.kind == "O":  # None in a list, pandas' NA
-            fill = getattr(value, "fillna", None)
-            array = np.asarray(fill(np.nan)) if fill else array
-        array = array.astype(float, copy=False)
+        if given.dtype.kind == "O" and hasattr(value, "fillna"):  # pandas' NA is no float
+            given = np.asarray(value.fillna(np.nan))
+        array = np.asarray(given, dtype=float)
     except (TypeError, ValueError):
         raise TypeError(f"{name} must hold real numbers, not {value!r:.60}") from None
-    if isinstance(value, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(value), np.nan, array)
-    return array
+    return np.where(np.ma.getmask(given), np.nan, array) if np.ma.is_masked(given) else array
 
 
 def finite(name: str, value: object) -> Floats:
@@ -45,17 +42,20 @@ def finite(name: str, value: object) -> Floats:
     return array
 
 
-def within(name: str, value: object, low: float, high: float, hint: str) -> Floats:
-    """Return ``value`` as doubles, all of them in [low, high]."""
+def within(
+    name: str, value: object, low: float, high: float, hint: str, slack: float = 0
+) -> Floats:
+    """Return ``value`` as doubles in [low, high], pulling in any that miss it by ``slack``."""
     array = finite(name, value)
-    bad = (array < low) | (array > high)
+    bad = (array < low - slack) | (array > high + slack)
     if bad.any():
         raise ValueError(f"{name}={array[bad][0]} is outside [{low:g}, {high:g}]; {hint}")
-    return array
+    return np.clip(array, low, high) if slack else array
 
 
 def latitudes(value: object) -> Floats:
-    return within("lat", value, -90, 90, "are lat and lon swapped, or is this a colatitude?")
+    hint = "are lat and lon swapped, or is this a colatitude?"
+    return within("lat", value, -90, 90, hint, slack=1e-10)  # np.arange can overshoot a pole
 
 
 def single(name: str, array: Floats) -> float:

@@ -33,7 +33,8 @@ def flat_positions(lat: ArrayLike, lon: ArrayLike, each: int) -> tuple[Floats, F
 class Expansion(ReadOnlyArrays, Generic[Values]):
     """A sum of Slepian functions, as a basis's ``fit``, ``project`` and ``combine`` return it.
 
-    It describes a field inside the cap only. For a vector basis, values come as
+    It is a sum of the fields (74), and describes a field inside the cap only.
+    For a vector basis, values come as
     ``(east, north)``; for a scalar basis, as one array. Positions are in degrees and broadcast.
 
     Attributes

@@ -149,10 +149,10 @@ def mixed_harmonic(
     """
     l, m = degrees_and_orders(degree, order, 1)
     sign = unit_sign(sign)
-    # Single precision rounds pi upwards.
-    limit = float(np.float32(np.pi)) if np.asarray(theta).dtype == np.float32 else np.pi
-    theta = _checks.within("theta", theta, 0, limit, "theta is a colatitude in radians")
-    theta, phi = np.minimum(theta, np.pi), _checks.finite("phi", phi)
+    # The slack is for single precision, which rounds pi upwards.
+    slack = 1e-7 if np.asarray(theta).dtype == np.float32 else 0
+    theta = _checks.within("theta", theta, 0, np.pi, "theta is a colatitude in radians", slack)
+    phi = _checks.finite("phi", phi)
     _checks.common_shape(theta=theta, phi=phi, degree=l, order=m)
     points = Colatitudes(np.cos(theta), np.sin(theta / 2), np.cos(theta / 2))
     wave: Complexes = np.exp(1j * m * phi) / np.sqrt(4 * np.pi)

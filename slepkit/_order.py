@@ -15,6 +15,8 @@ from ._harmonics import cosines
 from ._matrices import commuting_matrix
 from ._odds import eliminate, log_odds
 
+_TO_LAST_BIT = 1e-300  # by default, bisection stops at eps times the largest eigenvalue
+
 
 @dataclass(frozen=True, eq=False)
 class Eigenvalues(ReadOnlyArrays):
@@ -86,7 +88,7 @@ def eigenvalues(cap: Cap, lmax: int, spin: int, order: int, count: int) -> tuple
     """Return chi and the log-odds of the best ``count`` functions, with no eigenvectors."""
     diagonal, off_diagonal = commuting_matrix(cap, lmax, order, spin=spin)
     if 16 * count < len(diagonal):  # bisection pays only for a few
-        chi = eigvalsh_tridiagonal(diagonal, off_diagonal, "i", (0, count - 1), tol=1e-300)
+        chi = eigvalsh_tridiagonal(diagonal, off_diagonal, "i", (0, count - 1), tol=_TO_LAST_BIT)
     else:
         chi = eigvalsh_tridiagonal(diagonal, off_diagonal, lapack_driver="sterf")
     lowest = chi[:count].astype(float)
@@ -98,7 +100,7 @@ def eigenvectors(cap: Cap, lmax: int, spin: int, order: int, count: int) -> Floa
     diagonal, off_diagonal = commuting_matrix(cap, lmax, order, spin=spin)
     if _by_inverse_iteration(count, len(diagonal)):
         chi, vectors = eigh_tridiagonal(
-            diagonal, off_diagonal, select="i", select_range=(0, count - 1), tol=1e-300
+            diagonal, off_diagonal, select="i", select_range=(0, count - 1), tol=_TO_LAST_BIT
         )
     else:
         # Divide and conquer, SciPy's default: orthogonal to 1e-14, where MRRR gives 1e-12.
@@ -155,7 +157,7 @@ def solve_order(
     size = len(degrees)
     count = size if count is None else _checks.count_up_to(count, size)
     held = count if _by_inverse_iteration(count, size) else size
-    _checks.require_memory(4 * held * size, f"solving for {count} functions", "lower count")
+    _checks.require_memory(6 * held * size, f"solving for {count} functions", "lower count")
     chi, odds = eigenvalues(cap, lmax, spin, order, count)
     coefficients = eigenvectors(cap, lmax, spin, order, count)
     return Modes(cap, lmax, spin, chi, *shares(odds), order, degrees, coefficients)

@@ -147,9 +147,8 @@ def samples(lat: Any, lon: Any, named: dict[str, Any], sigma: Any) -> Samples:
     plain_lat, plain_lon, components = arrange(lat, lon, named)
     values = np.array(components)
     present = np.asarray(~np.isnan(values).any(axis=0))
-    plain_lat, plain_lon, _ = np.broadcast_arrays(plain_lat, plain_lon, present)
-    _checks.latitudes(plain_lat[present])
-    _checks.finite("lon", plain_lon[present])
+    plain_lat = _checks.latitudes(np.where(present, plain_lat, 0))
+    plain_lon = _checks.finite("lon", np.where(present, plain_lon, 0))
 
     errors = np.ones_like(values)
     if sigma is not None:

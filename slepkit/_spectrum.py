@@ -17,7 +17,7 @@ Solved = dict[int, tuple[Floats, Floats]]  # order: (chi, log-odds)
 
 @dataclass(frozen=True, eq=False)
 class Spectrum(Eigenvalues):
-    """The eigenvalues of all orders, best concentrated first. See :func:`spectrum`.
+    """The eigenvalues of (71) for all orders, best concentrated first. See :func:`spectrum`.
 
     Attributes
     ----------
@@ -131,13 +131,10 @@ def _solve(
     progress: bool,
 ) -> Solved:
     """Solve the given orders. For spin 0, -m is the same problem as m and shares its solution."""
-    source = {m: m if spin else abs(m) for m in counts}
-    jobs = {source[m]: max(counts[m], counts.get(source[m], 0)) for m in counts}
-    solve = partial(eigenvalues, cap, lmax, spin)
-    results = dict(
-        zip(jobs, map_orders(solve, list(jobs.items()), executor, progress), strict=True)
-    )
-    return {m: results[source[m]] for m in counts}
+    # A tie goes to the positive order, so -m is never asked for more than m.
+    jobs = {m: count for m, count in counts.items() if spin or m >= 0}
+    results = map_orders(partial(eigenvalues, cap, lmax, spin), jobs, executor, progress)
+    return {m: results[m if spin else abs(m)] for m in counts}
 
 
 def _rank(solved: Solved) -> tuple[Floats, Floats, Integers, Integers]:

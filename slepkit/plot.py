@@ -140,13 +140,14 @@ def vector_field(
                       extent=(-reach, reach, -reach, reach), interpolation="bilinear")  # fmt: skip
     disc = ax.add_patch(_pyplot.Circle((0, 0), reach, fill=False, color="0.3", linewidth=0.7))
 
-    x, y = np.meshgrid(*[np.linspace(-reach, reach, 21)] * 2)
+    x, y = np.meshgrid(*[np.linspace(-reach, reach, 19)] * 2)
     lat, lon = _seen_at(view, x, y)
     components = np.array(field.evaluate(lat, lon)) / peak
     arrows = np.tensordot(view[:2], (components[:, None] * _frame(lat, lon)[:2]).sum(axis=0), 1)
     shown = (np.hypot(x, y) < 0.97 * reach) & (np.hypot(*components) > 0.06)
     ax.quiver(x[shown], y[shown], *arrows[:, shown], pivot="middle", color="0.1", angles="xy",
-              scale_units="xy", scale=7.5 / reach, width=0.006, minlength=0.3)  # fmt: skip
+              scale_units="xy", scale=6.5 / reach, width=0.006, minlength=0.3,
+              headwidth=3.2, headlength=3.6, headaxislength=3.2)  # fmt: skip
 
     first_line = len(ax.lines)
     parallels = [Cap(radius) for radius in range(30, 180, 30)]

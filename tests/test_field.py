@@ -50,6 +50,11 @@ def test_every_kind_of_longitudes(lon):
     np.testing.assert_allclose(field.evaluate(*PROBES), MODEL.evaluate(*PROBES), atol=1e-11)
 
 
+def test_an_axis_that_overshoots_the_pole_by_rounding():
+    field = sampled(np.linspace(-90, 90 + 3e-13, 9), LON)
+    np.testing.assert_allclose(field.evaluate(*PROBES), MODEL.evaluate(*PROBES), atol=1e-11)
+
+
 def test_coefficients_agree_with_quadrature_of_equation_54():
     x, weights = roots_legendre(7)
     lat = np.degrees(np.arcsin(x))

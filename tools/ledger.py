@@ -116,9 +116,8 @@ def _tally(entries: list[Record]) -> str:
     counts = Counter(entry["verdict"] for entry in entries)
     names = {verdict: verdict for verdict in VERDICTS} | {"definition": "definitions"}
     parts = (f'<span class="verdict {v}">{counts[v]} {name}</span>' for v, name in names.items())
-    return (
-        f'<p class="tally">{len(entries)} statements checked in this build: {" · ".join(parts)}</p>'
-    )
+    total = f"{len(entries)} statements checked in this build"
+    return f'<p class="tally">{total}<br>{" · ".join(parts)}</p>'
 
 
 def _verdict(app: Sphinx, page: str, entry: Record) -> str:

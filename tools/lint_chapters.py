@@ -12,9 +12,12 @@ RUFF = [sys.executable, "-m", "ruff"]
 
 
 def formatted(chapter: Path) -> str:
-    """Return the chapter's text with each cell's code formatted, and all else untouched."""
+    """Return the chapter's text with each cell's code formatted, and all else untouched.
+
+    Lines are shorter than in the library, so that they fit the width of the page.
+    """
     notebook = jupytext.read(chapter)
-    command = [*RUFF, "format", "--stdin-filename", f"{chapter}.ipynb"]
+    command = [*RUFF, "format", "--line-length=88", "--stdin-filename", f"{chapter}.ipynb"]
     output = subprocess.check_output(command, input=jupytext.writes(notebook, "ipynb").encode())
     text = chapter.read_text(encoding="utf-8")
     for old, new in zip(

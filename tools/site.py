@@ -26,6 +26,10 @@ def link_repository(app: Sphinx, config: Config) -> None:
         )
 
 
+def one_search_box(app: Sphinx, config: Config) -> None:
+    config.html_theme_options["navbar_persistent"] = []
+
+
 def keep_equations_whole(app: Sphinx, doctree: nodes.document) -> None:
     """Stop Sphinx from wrapping an equation of several lines in `split`, which forbids a tag."""
     for block in doctree.findall(nodes.math_block):
@@ -37,5 +41,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.setup_extension("tools.ledger")
     app.setup_extension("tools.notebooks")
     app.connect("config-inited", link_repository)
+    app.connect("config-inited", one_search_box)
     app.connect("doctree-read", keep_equations_whole)
     return {"parallel_read_safe": False}

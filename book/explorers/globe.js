@@ -82,7 +82,7 @@ function explore(root, data) {
   sliders(root, [
     { name: "radius", label: "radius Θ", values: Object.keys(data.fields).map(Number), start: 60, unit: "°" },
     { name: "rank", label: "field", values: range(1, data.count), start: 11 },
-    { name: "tilt", label: "view latitude", values: range(-90, 90, 5), start: 70, unit: "°" },
-    { name: "turn", label: "view longitude", values: range(-180, 180, 5), start: 0, unit: "°" },
+    { name: "tilt", label: "tilt", values: range(-90, 90, 5), start: 70, unit: "°" },
+    { name: "turn", label: "turn", values: range(-175, 180, 5), start: 0, unit: "°" },
   ], draw);
 }

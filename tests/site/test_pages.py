@@ -43,16 +43,12 @@ class Quiet(SimpleHTTPRequestHandler):
         pass
 
 
-def serve(folder):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=folder)) as server:
+@pytest.fixture(scope="module")
+def address():
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=SITE)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def address():
-    yield from serve(SITE)
 
 
 @pytest.fixture(scope="module")
@@ -70,10 +66,18 @@ def anchors(path):
     return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
+@cache
+def compressed_size(path):
+    return len(gzip.compress(path.read_bytes())) if path.is_file() else 0
+
+
+def file_at(link):
+    return SITE / unquote(urlsplit(link).path).lstrip("/")
+
+
 def is_broken(link):
-    url = urlsplit(link)
-    path = SITE / unquote(url.path).lstrip("/")
-    return not path.is_file() or (url.fragment and unquote(url.fragment) not in anchors(path))
+    path, fragment = file_at(link), unquote(urlsplit(link).fragment)
+    return not path.is_file() or (fragment and fragment not in anchors(path))
 
 
 @pytest.fixture
@@ -82,29 +86,25 @@ def visit(browser, address):
     context = browser.new_context(viewport={"width": 390, "height": 800})
 
     def open_page(name, spoil=""):
-        page, problems, bodies = context.new_page(), [], []
+        page, problems, responses = context.new_page(), [], []
 
-        def route(request):
-            if not request.request.url.startswith(address):
-                problems.append(("outside request", request.request.url))
-                return request.abort()
-            response = request.fetch()
-            bodies.append(response.body())
-            if not response.ok:
-                problems.append(("missing file", response.url))
-            if spoil and response.url == address + name:
-                spoilt = response.text().replace("</article>", spoil + "</article>")
-                return request.fulfill(response=response, body=spoilt)
-            return request.fulfill(response=response)
+        def refuse(route):
+            problems.append(("outside request", route.request.url))
+            route.abort()
 
-        page.route("**/*", route)
+        page.route(lambda url: not url.startswith(address), refuse)
+        if spoil:
+            body = (SITE / name).read_text("utf-8").replace("</article>", spoil + "</article>")
+            page.route(address + name, lambda r: r.fulfill(body=body, content_type="text/html"))
+        page.on("response", lambda response: responses.append(response.url))
         page.on("pageerror", lambda error: problems.append(("script error", error.message)))
         page.goto(address + name, wait_until="networkidle")
         page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
         problems += [(kind, x) for kind, found in page.evaluate(INSPECT).items() for x in found]
         links = set(page.eval_on_selector_all("a[href]", "links => links.map((a) => a.href)"))
-        problems += [("broken link", x) for x in links if x.startswith(address) and is_broken(x)]
-        if (weight := sum(len(gzip.compress(body)) for body in bodies)) > 3e6:
+        links = {link for link in links.union(responses) if link.startswith(address)}
+        problems += [("broken link", link) for link in links if is_broken(link)]
+        if (weight := sum(compressed_size(file_at(url)) for url in set(responses))) > 3e6:
             problems.append(("too heavy", weight))
         return page, problems
 

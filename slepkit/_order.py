@@ -15,6 +15,8 @@ from ._harmonics import cosines
 from ._matrices import commuting_matrix
 from ._odds import eliminate, log_odds
 
+Solved = dict[int, tuple[Floats, Floats]]  # order: (chi, log-odds)
+
 _TO_LAST_BIT = 1e-300  # by default, bisection stops at eps times the largest eigenvalue
 
 
@@ -84,19 +86,27 @@ class Modes(Eigenvalues):
         return values.reshape(len(self), *x.shape)
 
 
-def eigenvalues(cap: Cap, lmax: int, spin: int, order: int, count: int) -> tuple[Floats, Floats]:
-    """Return chi and the log-odds of the best ``count`` functions, with no eigenvectors."""
-    diagonal, off_diagonal = commuting_matrix(cap, lmax, order, spin=spin)
-    if 16 * count < len(diagonal):  # bisection pays only for a few
-        chi = eigvalsh_tridiagonal(diagonal, off_diagonal, "i", (0, count - 1), tol=_TO_LAST_BIT)
-    else:
-        chi = eigvalsh_tridiagonal(diagonal, off_diagonal, lapack_driver="sterf")
-    lowest = chi[:count].astype(float)
-    return lowest, log_odds(cap.radius_deg, lmax, order, spin, lowest)
+def eigenvalues(cap: Cap, lmax: int, spin: int, counts: dict[int, int]) -> Solved:
+    """Return chi and the log-odds of so many best functions of each order, with no eigenvectors."""
+    chi = {}
+    for order, count in counts.items():
+        matrix = commuting_matrix(cap, lmax, order, spin=spin)
+        if 16 * count < len(matrix[0]):  # bisection pays only for a few
+            values = eigvalsh_tridiagonal(*matrix, "i", (0, count - 1), tol=_TO_LAST_BIT)
+        else:
+            values = eigvalsh_tridiagonal(*matrix, check_finite=False, lapack_driver="sterf")
+        chi[order] = values[:count].astype(float)
+    odds = log_odds(cap.radius_deg, lmax, spin, chi)
+    return {order: (chi[order], values) for order, values in zip(chi, odds, strict=True)}
 
 
-def eigenvectors(cap: Cap, lmax: int, spin: int, order: int, count: int) -> Floats:
-    """Return the best ``count`` eigenvectors as rows, each positive just off the cap's centre."""
+def eigenvectors(cap: Cap, lmax: int, spin: int, counts: dict[int, int]) -> dict[int, Floats]:
+    """Return so many best eigenvectors of each order, as rows."""
+    return {order: _vectors(cap, lmax, spin, order, count) for order, count in counts.items()}
+
+
+def _vectors(cap: Cap, lmax: int, spin: int, order: int, count: int) -> Floats:
+    """Solve J_m, and make each function positive just off the cap's centre."""
     diagonal, off_diagonal = commuting_matrix(cap, lmax, order, spin=spin)
     if _by_inverse_iteration(count, len(diagonal)):
         chi, vectors = eigh_tridiagonal(
@@ -112,7 +122,7 @@ def eigenvectors(cap: Cap, lmax: int, spin: int, order: int, count: int) -> Floa
     # sign of the largest coefficient, flipped by each negative pivot between the two.
     pivots: Floats = np.subtract.outer(diagonal[::-1], chi)
     with np.errstate(all="ignore"):
-        eliminate(pivots, off_diagonal[::-1, None].repeat(count, axis=1) ** 2)
+        eliminate(pivots, off_diagonal[::-1] ** 2)
     peak = np.abs(vectors).argmax(axis=0)
     flips = (np.signbit(pivots[::-1]) & (np.arange(len(diagonal))[:, None] > peak)).sum(axis=0)
     signs = _recurrence.phase(order, spin) * (-1) ** flips * np.sign(vectors[peak, range(count)])
@@ -158,6 +168,6 @@ def solve_order(
     count = size if count is None else _checks.count_up_to(count, size)
     held = count if _by_inverse_iteration(count, size) else size
     _checks.require_memory(6 * held * size, f"solving for {count} functions", "lower count")
-    chi, odds = eigenvalues(cap, lmax, spin, order, count)
-    coefficients = eigenvectors(cap, lmax, spin, order, count)
+    chi, odds = eigenvalues(cap, lmax, spin, {order: count})[order]
+    coefficients = _vectors(cap, lmax, spin, order, count)
     return Modes(cap, lmax, spin, chi, *shares(odds), order, degrees, coefficients)

@@ -10,13 +10,27 @@ from . import _checks
 Result = TypeVar("Result")
 
 
+# Orders are handed out in groups of at most this many functions, or singly if larger.
+# NumPy's cost for each call would outweigh the work on one small order.
+_GROUP = 1600
+
+
+def _groups(counts: dict[int, int]) -> list[dict[int, int]]:
+    groups: list[dict[int, int]] = []
+    for order in sorted(counts, key=abs):
+        if not groups or sum(groups[-1].values()) + counts[order] > _GROUP:
+            groups.append({})
+        groups[-1][order] = counts[order]
+    return groups
+
+
 def map_orders(
-    solve: Callable[[int, int], Result],
+    solve: Callable[[dict[int, int]], dict[int, Result]],
     counts: dict[int, int],
     executor: Executor | None,
     progress: bool,
 ) -> dict[int, Result]:
-    """Return ``solve(order, count)`` by order. An interrupt cancels what has not started."""
+    """Solve for so many functions of each order. An interrupt cancels what has not started."""
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}; "
@@ -27,14 +41,15 @@ def map_orders(
         if progress:
             tqdm = _checks.optional("tqdm", "progress").tqdm
             bar = cleanup.enter_context(tqdm(total=len(counts), unit="order"))
-        futures: dict[int, Future[Result]] = {}
-        cleanup.callback(lambda: [future.cancel() for future in reversed(futures.values())])
+        groups = _groups(counts)
+        futures: list[Future[dict[int, Result]]] = []
+        cleanup.callback(lambda: [future.cancel() for future in reversed(futures)])
         if executor is not None:
-            for order, count in counts.items():
-                futures[order] = executor.submit(solve, order, count)
-        results = {}
-        for order, count in counts.items():
-            results[order] = futures[order].result() if futures else solve(order, count)
+            for group in groups:
+                futures.append(executor.submit(solve, group))
+        results: dict[int, Result] = {}
+        for number, group in enumerate(groups):
+            results |= futures[number].result() if futures else solve(group)
             if bar is not None:
-                bar.update()
+                bar.update(len(group))
         return results

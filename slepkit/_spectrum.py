@@ -9,10 +9,8 @@ import numpy as np
 from . import _checks
 from ._cap import Cap, require_cap
 from ._checks import Floats, Integers
-from ._order import Eigenvalues, eigenvalues, shares
+from ._order import Eigenvalues, Solved, eigenvalues, shares
 from ._parallel import map_orders
-
-Solved = dict[int, tuple[Floats, Floats]]  # order: (chi, log-odds)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +54,7 @@ def shannon_number(cap: Cap, lmax: int, *, order: int | None = None, spin: int =
     lmax, m, spin = _checks.indices(lmax, 0 if order is None else order, spin)
     if order is None:
         return ((lmax + 1) ** 2 - spin**2) * cap.area / (4 * np.pi)
-    _, odds = eigenvalues(cap, lmax, spin, m, _size(lmax, m, spin))
+    _, odds = eigenvalues(cap, lmax, spin, {m: _size(lmax, m, spin)})[m]
     return float(shares(odds)[0].sum())
 
 

@@ -13,7 +13,7 @@ CAP = sk.Cap(25, 10, 20)
 
 
 def assert_same_as_serial(executor):
-    serial, parallel = sk.spectrum(CAP, 30), sk.spectrum(CAP, 30, executor=executor)
+    serial, parallel = sk.spectrum(CAP, 90), sk.spectrum(CAP, 90, executor=executor)
     for name in "chi", "log10_concentration", "log10_leakage", "order", "index":
         np.testing.assert_array_equal(getattr(parallel, name), getattr(serial, name))
     np.testing.assert_array_equal(
@@ -60,8 +60,9 @@ def test_an_interrupt_cancels_every_waiting_order():
 
     futures = []
     with pytest.raises(KeyboardInterrupt):
-        sk.spectrum(CAP, 5, executor=Idle())
-    assert [future.cancelled() for future in futures] == [True] * 11
+        sk.spectrum(CAP, 200, executor=Idle())
+    assert len(futures) > 10
+    assert all(future.cancelled() for future in futures)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")

@@ -44,7 +44,7 @@ FAULTS = [
     Fault("eta and 1 - eta exchanged", "concentration", "_odds",
           "inside - outside", "outside - inside"),
     Fault("a wrong factorial in eta", "concentration", "_odds",
-          "lgamma(degree + a + 2)", "lgamma(degree + a + 1)"),
+          "gammaln(degree + a + 2)", "gammaln(degree + a + 1)"),
     Fault("(L+1)^2 for L(L+2) in N", "spectrum", "_spectrum",
           "((lmax + 1) ** 2 - spin**2)", "(lmax + 1) ** 2"),
     Fault("ranking by chi", "spectrum", "_spectrum", "(index, -odds)", "(index, chi)"),

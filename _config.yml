@@ -37,6 +37,7 @@ sphinx:
     numfig: false  # captions give the paper's figure numbers
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_show_search_summary: false  # the excerpts would show raw TeX
     html_favicon: book/_static/favicon.svg
     mathjax3_config:
       chtml: {matchFontHeight: false, scale: 1.08}

@@ -13,6 +13,10 @@ from ._checks import Floats
 
 _EPS = float(np.finfo(float).eps)
 
+# Stated errors count for this many measurements of the noise. A handful of points then cannot
+# overrule them and pass the whole signal off as noise, while hundreds can.
+_TRUST = 4
+
 
 class Solution(NamedTuple):
     coefficients: Floats
@@ -27,14 +31,24 @@ class _Reduced(NamedTuple):
     data: Floats
     unexplained: float  # the squared misfit that no coefficients can remove
     equations: int
-    least_noise: float
+    weighted: bool
+
+    def misfit(self, shares: Floats) -> float:
+        return float(self.unexplained + shares @ self.data**2)
+
+    def noise(self, misfit: float, freedom: float) -> float:
+        """Return the variance of one equation that a squared misfit implies."""
+        if self.weighted:
+            return max((misfit + _TRUST) / (freedom + _TRUST), 1)
+        return max(misfit / freedom, float(np.finfo(float).tiny))
 
     def improbability(self, log_damping: float) -> float:
         """Return -2 log of the marginal likelihood, at the best noise level, less a constant."""
-        inflation = 1 + self.gains / np.exp(log_damping)
-        misfit = self.unexplained + (self.data**2 / inflation).sum()
-        noise = max(misfit / self.equations, self.least_noise)
-        return float(misfit / noise + self.equations * np.log(noise) + np.log(inflation).sum())
+        inflation, trust = 1 + self.gains / np.exp(log_damping), _TRUST * self.weighted
+        misfit = self.misfit(1 / inflation)
+        noise = self.noise(misfit, self.equations)
+        cost = (misfit + trust) / noise + (self.equations + trust) * np.log(noise)
+        return float(cost + np.log(inflation).sum())
 
 
 def check_damping(damping: object) -> float | Literal["auto"]:
@@ -47,8 +61,12 @@ def check_damping(damping: object) -> float | Literal["auto"]:
 
 
 def _most_likely_damping(problem: _Reduced) -> float:
-    """Scan first: the likelihood can have several maxima when the points are clustered."""
-    scan = np.log(problem.gains[0]) + np.linspace(np.log(1e-26), np.log(1e8), 137)
+    """Scan first, since the likelihood can have several maxima when the points are clustered.
+
+    The scan ends where even the best-measured pattern is halved. Beyond that, data too few to
+    show a signal would give a field of zero and standard errors of zero with it.
+    """
+    scan = np.log(problem.gains[0]) + np.linspace(np.log(1e-26), 0, 105)
     best = int(np.argmin([problem.improbability(value) for value in scan]))
     around = scan[max(best - 1, 0)], scan[min(best + 1, len(scan) - 1)]
     return float(np.exp(minimize_scalar(problem.improbability, bounds=around, method="bounded").x))
@@ -71,25 +89,24 @@ def least_squares(
     if singular[0] ** 2 == 0:
         raise ValueError("every function of the basis vanishes at these points; raise count")
     singular[equations:] = 0
-    problem = _Reduced(
-        singular**2, left.T @ triangle[:-1, -1], triangle[-1, -1] ** 2, equations,
-        1.0 if weighted else float(np.finfo(float).tiny),
-    )  # fmt: skip
+    data = left.T @ triangle[:-1, -1]
+    problem = _Reduced(singular**2, data, triangle[-1, -1] ** 2, equations, weighted)
 
-    if damping == "auto":
-        damping = _most_likely_damping(problem)
-    elif damping == 0 and singular[-1] <= 4 * _EPS * singular[0]:
+    strength = _most_likely_damping(problem) if damping == "auto" else damping
+    if strength == 0 and singular[-1] <= 4 * _EPS * singular[0]:
         raise ValueError(
             f"the points are too few or too clustered to fix {unknowns} coefficients with "
             'damping=0; use damping="auto" or a lower count'
         )
-    damped = problem.gains + damping
-    coefficients = (singular * problem.data / damped) @ right
+    damped = problem.gains + strength
+    coefficients = (singular * data / damped) @ right
 
-    left_over = damping / damped  # the share of each datum that the fit leaves in the residual
+    left_over = strength / damped  # the share of each datum that stays in the residual
     freedom = max(equations - unknowns, 0) + left_over[:equations].sum()
-    misfit = problem.unexplained + ((left_over * problem.data) ** 2).sum()
-    if freedom == 0 and not weighted:
-        return Solution(coefficients, damping, None)
-    noise = max(misfit / freedom if freedom else 0, problem.least_noise)
-    return Solution(coefficients, damping, np.sqrt(noise / damped)[:, None] * right)
+    if damping == "auto":
+        noise = problem.noise(problem.misfit(left_over), equations)
+    elif freedom or weighted:
+        noise = problem.noise(problem.misfit(left_over**2), freedom)
+    else:
+        return Solution(coefficients, strength, None)
+    return Solution(coefficients, strength, np.sqrt(noise / damped)[:, None] * right)

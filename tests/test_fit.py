@@ -93,6 +93,16 @@ def test_one_point_still_fits():
     np.testing.assert_allclose(model.evaluate(40, -175), (3, 4), rtol=1e-4)
 
 
+@pytest.mark.parametrize("points", [2, 3, 6, 12])
+def test_a_few_points_are_not_passed_off_as_noise(points, rng, scatter):
+    for _ in range(20):
+        lat, lon = scatter(CAP, points)
+        values = np.array(BASIS.combine(rng.normal(size=len(BASIS))).evaluate(lat, lon))
+        assert BASIS.fit(lat, lon, *values, sigma=0.01).residual_rms < 0.05
+        unsure = BASIS.fit(lat, lon, *values)
+        assert 0.01 < np.max(unsure.standard_error(*scatter(CAP, 50))) / values.std() < 1000
+
+
 def test_fits_that_cannot_be_made(scatter):
     lat, lon = scatter(CAP, 100)
     with pytest.raises(ValueError, match="no usable point"):

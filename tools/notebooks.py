@@ -18,7 +18,9 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 def typeset(text: str) -> str:
     """Write a number as print would: 4.7e-16 becomes 4.7 × 10⁻¹⁶."""
     text = re.sub(
-        r"(?<=\d)e([-+]\d+)", lambda m: "\xa0×\xa010" + str(int(m[1])).translate(_SUPERSCRIPTS), text
+        r"(?<=\d)e([-+]\d+)",
+        lambda m: "\xa0×\xa010" + str(int(m[1])).translate(_SUPERSCRIPTS),
+        text,
     )
     return re.sub(r"^-", "−", text)
 

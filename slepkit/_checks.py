@@ -84,12 +84,12 @@ def require_degree(name: str, degree: int, order: int, spin: int) -> None:
     if degree > MAX_DEGREE:
         raise ValueError(
             f"{name}={degree} is past the limit of {MAX_DEGREE}, up to which slepkit is tested "
-            f"(one order alone would take {8e-9 * degree**2:.2g} GB); use a lower {name}"
+            f"(one order alone would take {8e-9 * degree**2:,.1f} GB); use a lower {name}"
         )
     if degree < abs(spin):
+        hint = f"; are {name} and order swapped?" if order > degree >= 0 else ""
         raise ValueError(
-            f"{name}={degree} is below {abs(spin)}, the lowest degree of spin {spin}; "
-            f"are {name} and order swapped?"
+            f"{name}={degree} is below {abs(spin)}, the lowest degree of spin {spin}{hint}"
         )
     if abs(order) > degree:
         raise ValueError(
@@ -142,8 +142,8 @@ def require_memory(doubles: float, what: str, way_out: str) -> None:
     needed = 8 * doubles
     if needed > 1e7 and needed > installed_memory():
         raise MemoryError(
-            f"{what} needs {needed / 1e9:.3g} GB, and this machine has "
-            f"{installed_memory() / 1e9:.3g} GB; {way_out}"
+            f"{what} needs {needed / 1e9:,.1f} GB, and this machine has "
+            f"{installed_memory() / 1e9:,.1f} GB; {way_out}"
         )
 
 

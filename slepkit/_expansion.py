@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _recurrence, _samples, _transforms
+from . import _recurrence, _samples, _transforms
 from ._checks import Complexes, Floats
 from ._field import VectorField
 from ._frozen import ReadOnlyArrays
@@ -21,11 +21,10 @@ def packed(parts: Sequence[Floats] | Floats) -> Any:
     return tuple(parts) if len(parts) == 2 else parts[0]
 
 
-def flat_positions(lat: ArrayLike, lon: ArrayLike, each: int) -> tuple[Floats, Floats, Any]:
-    """Return flat lat, flat lon and their shape, if ``each`` numbers a point fit in memory."""
-    lat, lon = _samples.positions(lat, lon)
-    _checks.require_memory(each * lat.size, f"evaluating at {lat.size} points",
-                           "pass them in batches")  # fmt: skip
+def flat_positions(
+    lat: ArrayLike, lon: ArrayLike, outputs: int = 0
+) -> tuple[Floats, Floats, tuple[int, ...]]:
+    lat, lon = _samples.positions(lat, lon, outputs)
     return lat.ravel(), lon.ravel(), lat.shape
 
 
@@ -74,7 +73,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
 
     def evaluate(self, lat: ArrayLike, lon: ArrayLike) -> Values:
         """Return the field, summing one order at a time and never building the basis."""
-        lat, lon, shape = flat_positions(lat, lon, 20)
+        lat, lon, shape = flat_positions(lat, lon)
         functions = self._functions
         total = functions.total(functions.to_harmonics(self.coefficients), functions.spin, lat, lon)
         return cast(Values, packed(components(total.reshape(shape)[()], functions.spin)))
@@ -98,7 +97,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
                 "standard_error needs a fit that can judge the noise: one with sigma, "
                 "with damping, or with more values than coefficients"
             )
-        lat, lon, shape = flat_positions(lat, lon, 4)
+        lat, lon, shape = flat_positions(lat, lon)
         errors = np.empty((self._functions.spin + 1, lat.size))
         for part, values in self._functions.batches(lat, lon):
             errors[:, part] = np.linalg.norm(self._error_root @ values, axis=1)
@@ -120,7 +119,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         functions = self._functions
         if not functions.spin:
             raise TypeError(f"a scalar field has no {name}")
-        lat, lon, shape = flat_positions(lat, lon, 20)
+        lat, lon, shape = flat_positions(lat, lon)
         harmonics = functions.to_harmonics(self.coefficients)
         for order, weights in harmonics.items():
             l = _recurrence.degrees(functions.lmax, order, 0)

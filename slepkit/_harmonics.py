@@ -122,6 +122,7 @@ def harmonic_table(lmax: int, order: int, x: ArrayLike, *, spin: int = 1) -> Flo
     return values.reshape(size, *x.shape)
 
 
+@np.errstate(under="ignore")
 def mixed_harmonic(
     degree: ArrayLike, order: ArrayLike, sign: int, theta: ArrayLike, phi: ArrayLike
 ) -> tuple[Complexes, Complexes]:

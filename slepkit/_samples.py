@@ -1,5 +1,6 @@
 """Positions and measured values as people hold them, made plain and checked."""
 
+import math
 import sys
 from typing import Any, NamedTuple
 
@@ -32,12 +33,19 @@ def _labelled(value: object) -> bool:
     return _is(value, "xarray", "DataArray")
 
 
-def positions(lat: Any, lon: Any) -> tuple[Floats, Floats]:
-    """Return latitudes and longitudes of one shape. DataArrays broadcast by name."""
+def positions(lat: Any, lon: Any, outputs: int = 0) -> tuple[Floats, Floats]:
+    """Return lat and lon in one shape, if there is room for so many ``outputs`` at each point.
+
+    DataArrays broadcast by name.
+    """
     if _labelled(lat) and _labelled(lon):
         lat, lon = sys.modules["xarray"].broadcast(lat, lon)
     lat, lon = _checks.latitudes(lat), _checks.finite("lon", lon)
     shape = _checks.common_shape(lat=lat, lon=lon)
+    size = math.prod(shape)
+    _checks.require_memory(
+        (outputs + 20) * size, f"work on {size:,} points", "pass them in batches"
+    )
     return np.broadcast_to(lat, shape), np.broadcast_to(lon, shape)
 
 

@@ -63,4 +63,6 @@ def test_too_large_is_refused_before_any_work(monkeypatch):
     with pytest.raises(MemoryError, match="lower count"):
         sk.VectorBasis(sk.Cap(30), 2000)
     with pytest.raises(MemoryError, match="batches"):
+        sk.Cap(30).contains(np.zeros((10**5, 1)), np.zeros(10**5))
+    with pytest.raises(MemoryError, match="batches"):
         sk.harmonic_table(10_000, 0, np.zeros(10**5))

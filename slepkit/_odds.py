@@ -54,6 +54,8 @@ def _matrices(
     top = degree * (degree + a + b + 2)
     constant = lowest * (lowest + 1) * (height - 1) - (b - a) / 2
 
+    # With x = 1 - height y, and q_k(y) the cap's polynomials: `level` is q_k's eigenvalue in
+    # Jacobi's equation, and `mean` and the first line of `links` come from its recurrence.
     k = np.arange(degree.max() + 1)[:, None, None]
     level, twice = k * (k + a + 1), 2 * k + a
     mean = 0.5 + 0.5 * a * a / np.maximum(twice * (twice + 2), 1)
@@ -137,7 +139,7 @@ def _log_heads(
     twisted = np.subtract(upward, downward, out=products)
     peak = np.abs(twisted, out=twisted).argmin(axis=0)
     above = np.arange(size, dtype=np.int16)[:, None] <= peak.astype(np.int16)
-    np.copyto(upward, downward, where=above)
+    np.copyto(upward, downward, where=above)  # quotients down to the peak, pivots below it
     logs = _log_product(upward[1:]).reshape(2, count)
     logs += log_factors[peak.reshape(2, count), [[0], [1]], owner]
     return logs

@@ -133,6 +133,9 @@ def arrange(lat: Any, lon: Any, named: dict[str, Any]) -> tuple[Floats, Floats, 
         lon = lon.transpose(*dims)
     lat, lon = _checks.real_array("lat", lat), _checks.real_array("lon", lon)
 
+    if lat.shape[1:] == (1,) and lon.ndim == 1:  # a column and a row, as evaluate takes them
+        lon = lon[None]
+
     shape = values[0].shape
     on_axes = lat.ndim == lon.ndim == 1 and shape == (lat.size, lon.size)
     at_points = lat.ndim == lon.ndim == len(shape) and all(
@@ -160,11 +163,9 @@ def samples(lat: Any, lon: Any, named: dict[str, Any], sigma: Any) -> Samples:
 
     errors = np.ones_like(values)
     if sigma is not None:
-        dims = _dimensions(lat, lon, list(named.values()))
         for number, part in enumerate(_per_component(sigma, len(named), present.shape)):
             _require_same_rows({**named, "sigma": part})
-            part = _unlabel("sigma", part, dims, lat, lon) if dims else part
-            part = _checks.real_array("sigma", part)
+            part = _unlabel("sigma", part, _dimensions(lat, lon, [*named.values(), part]), lat, lon)
             if part.shape not in ((), present.shape):
                 raise ValueError(
                     f"sigma has shape {part.shape}; it must be one value, one for each point "

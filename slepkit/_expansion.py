@@ -30,10 +30,9 @@ def flat_positions(
 
 @dataclass(frozen=True, eq=False)
 class Expansion(ReadOnlyArrays, Generic[Values]):
-    """A sum of Slepian functions, as a basis's ``fit``, ``project`` and ``combine`` return it.
+    """A sum of Slepian functions such as (74), from a basis's ``fit``, ``project`` or ``combine``.
 
-    It is a sum of the fields (74), and describes a field inside the cap only.
-    For a vector basis, values come as
+    It describes a field inside the cap only. For a vector basis, values come as
     ``(east, north)``; for a scalar basis, as one array. Positions are in degrees and broadcast.
 
     Attributes

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import jupytext
 
+from tools.chapters import is_chapter
+
 BOOK = Path(__file__).parents[1] / "book"
 RUFF = [sys.executable, "-m", "ruff"]
 
@@ -29,9 +31,7 @@ def formatted(chapter: Path) -> str:
 
 def main() -> int:
     failed = False
-    for chapter in sorted(BOOK.glob("*.md")):
-        if "{code-cell}" not in chapter.read_text(encoding="utf-8"):
-            continue
+    for chapter in filter(is_chapter, sorted(BOOK.iterdir())):
         if "--format" in sys.argv:
             chapter.write_text(formatted(chapter), encoding="utf-8")
         elif formatted(chapter) != chapter.read_text(encoding="utf-8"):

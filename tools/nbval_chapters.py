@@ -7,9 +7,7 @@ import jupytext
 import pytest
 from nbval.plugin import IPyNbCell, IPyNbFile
 
-
-def is_chapter(path: Path) -> bool:
-    return path.suffix == ".md" and "{code-cell}" in path.read_text(encoding="utf-8")
+from tools.chapters import is_chapter
 
 
 class Chapter(IPyNbFile):  # type: ignore[misc]

@@ -12,6 +12,8 @@ from myst_nb.ext.eval import EvalRoleAny
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 
+from tools.chapters import is_chapter
+
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -48,8 +50,8 @@ def _plain(text: str, values: list[str], folder: Path) -> str:
         return "\n".join(f"> {line}" for line in [f"**{match[1]}**", "", *match[2].splitlines()])
 
     def link(match: re.Match[str]) -> str:
-        is_chapter = "{code-cell}" in (folder / f"{match[2]}.md").read_text(encoding="utf-8")
-        return f"[{match[1]}]({match[2]}.ipynb)" if is_chapter else match[1]
+        label, page = match.groups()
+        return f"[{label}]({page}.ipynb)" if is_chapter(folder / f"{page}.md") else label
 
     text = re.sub(r"\{eval\}`[^`]+`", lambda _: values.pop(0), text)
     text = re.sub(r":::\{admonition\} (.+)\n((?s:.*?))\n:::", quote, text)

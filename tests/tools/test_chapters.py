@@ -9,7 +9,7 @@ import jupytext
 import pytest
 import yaml
 
-from tools.nbval_chapters import is_chapter
+from tools.chapters import is_chapter
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted((ROOT / "book").glob("*.md"))

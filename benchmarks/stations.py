@@ -12,7 +12,7 @@ from scipy.stats import gmean
 
 import slepkit as sk
 from benchmarks.timing import heading, megabytes, row, seconds
-from slepkit._fields.region_geometry import unit_vectors
+from slepkit._regions.geometry import unit_vectors
 
 Floats = NDArray[np.float64]
 

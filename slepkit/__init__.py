@@ -8,12 +8,12 @@ import importlib
 from types import ModuleType
 
 from . import _released  # noqa: F401
-from ._fields.basis import ScalarBasis, VectorBasis
 from ._fields.expansion import Expansion
 from ._fields.field import VectorField
-from ._fields.region import Region
+from ._models.bases import ScalarBasis, VectorBasis
 from ._models.potential import PotentialModel, fit_potential
 from ._models.stations import StationModel, fit_scalar, fit_vector
+from ._regions.region import Region
 from ._solver.cap import Cap
 from ._solver.harmonics import harmonic_table, legendre, mixed_harmonic, sheppard_torok
 from ._solver.matrices import commuting_matrix, concentration_matrix

@@ -13,9 +13,10 @@ import numpy as np
 from ._fields import maps
 from ._fields.expansion import Expansion
 from ._fields.field import VectorField
-from ._fields.region_geometry import lat_lon
 from ._input import checks
 from ._input.checks import Floats
+from ._regions.extent import bounds
+from ._regions.geometry import lat_lon
 from ._solver.cap import Cap, Domain
 from ._solver.order import Modes
 from ._solver.spectrum import Spectrum, shannon_number
@@ -244,7 +245,7 @@ def field_map(
     region = Cap(180) if isinstance(model, VectorField) else getattr(model, "region", model)
     if not isinstance(region, Domain):
         raise TypeError(f"model must be a cap or a region, or have one, not be {model!r:.60}")
-    south, north, west, east = maps.bounds(region)
+    south, north, west, east = bounds(region)
     squeeze = max(np.cos(np.radians((south + north) / 2)), 0.3)
 
     def cells(across: int) -> tuple[Floats, Floats, Floats]:

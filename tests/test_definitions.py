@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import slepkit as sk
-from slepkit._fields.least_squares import posterior
+from slepkit._inference.least_squares import posterior
 from slepkit._solver.cap import geographic, local_coordinates
 
 CAP = sk.Cap(30, 20, 0)

@@ -42,11 +42,13 @@ def imported_by(part):
 
 
 def test_imports_point_one_way():
-    wings = ["_input", "_solver", "_fields", "_models", "plot"]
+    shared = ["_storage", "_frozen", "_input", "_progress", "_parallel", "_chebyshev"]
+    wings = [*shared, "_solver", "_regions", "_inference", "_fields", "_models", "plot"]
     for number, wing in enumerate(wings):
         assert {name.split(".")[0] for name in imported_by(wing)} <= set(wings[:number]), wing
     assert "_solver.cap" in imported_by("_fields")
 
 
 def test_verify_shares_no_numerical_code():
-    assert imported_by("verify") == {"_input.checks", "_solver.cap", "_solver.frozen"}
+    shared = {"_input.checks", "_solver.cap", "_frozen.ReadOnlyArrays", "_storage.stored"}
+    assert imported_by("verify") == shared

@@ -11,45 +11,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import dct
 
+from .. import _chebyshev as chebyshev
 from .._input.checks import Complexes, Floats, Integers
+from .._progress import progress_bar
 from .._solver import recurrence
 from .._solver.cap import Cap, local_coordinates
-from .._solver.parallel import progress_bar
 
 Harmonics = dict[int, Complexes]  # order: coefficients as (*leading, degree), ending at lmax
 
 _SPAN = 36  # the most that L w / 2 may be, which gives about 80 terms
 _CROWD = 2000  # a panel is split until it has about this many points, to need fewer terms
-
-
-def _terms(span: float) -> int:
-    """The coefficients fall like the Bessel functions J_k(span), to 1e-15 by this k."""
-    return int(span + 10.5 * math.cbrt(span) + 7)
-
-
-def _nodes(terms: int, low: float, high: float) -> Floats:
-    shares: Floats = np.cos(np.pi * (np.arange(terms) + 0.5) / (2 * terms)) ** 2
-    return low + (high - low) * shares
-
-
-def _interpolated(values: Floats) -> Floats:
-    """Return the Chebyshev coefficients of each row of values at the nodes."""
-    series: Floats = dct(values) / values.shape[1]
-    series[:, 0] /= 2
-    return series
-
-
-def _chebyshev(terms: int, t: Floats) -> Floats:
-    """Return T_k(t) as (k, point), doubling the table by T_n+k = 2 T_n T_k - T_n-k."""
-    table, n = np.empty((terms, t.size)), 1
-    table[0], table[1] = 1, t
-    while (more := min(n, terms - 1 - n)) > 0:
-        new = np.multiply(table[1 : more + 1], 2 * table[n], out=table[n + 1 : n + more + 1])
-        new -= table[n - more : n][::-1]
-        n += more
-    return table
 
 
 class Profiles:
@@ -75,28 +47,36 @@ class Profiles:
         """Make the series that pay, given how many points each panel has."""
         missing = {panel for panel in np.flatnonzero(counts).tolist() if panel not in self._series}
         outer = {panel for panel in missing if panel not in self._inner}
-        panels = [p for p in outer if len(outer) <= 2 or counts[p] >= _terms(self._spans[p])]
+        panels = [
+            p for p in outer if len(outer) <= 2 or counts[p] >= chebyshev.terms(self._spans[p])
+        ]
         panels += self._inner if missing - outer else []
         if not panels:
             return
-        nodes = [_nodes(_terms(self._spans[p]), *self._edges[p : p + 2]) for p in panels]
+        nodes = [
+            chebyshev.nodes(chebyshev.terms(self._spans[p]), *self._edges[p : p + 2])
+            for p in panels
+        ]
         ends = np.cumsum([len(some) for some in nodes])[:-1]
         values = np.split(self._by_recurrence(np.concatenate(nodes)), ends, axis=1)
-        self._series.update(zip(panels, map(_interpolated, values), strict=True))
+        self._series.update(zip(panels, map(chebyshev.interpolated, values), strict=True))
 
     def _by_series(self, panel: int, theta: Floats, size: int) -> Iterator[tuple[Integers, Floats]]:
         (low, high), series = self._edges[panel : panel + 2], self._series[panel]
         pieces = min(1 + theta.size // _CROWD, 12)
         place = (theta - low) / (high - low) * pieces
         owner = np.clip(place.astype(int), 0, pieces - 1)
-        nodes = _nodes(_terms(self._spans[panel] / pieces), 0, 1)
+        nodes = chebyshev.nodes(chebyshev.terms(self._spans[panel] / pieces), 0, 1)
         for piece in range(pieces):
             short = series
             if pieces > 1:
-                table = _chebyshev(series.shape[1], 2 * (piece + nodes) / pieces - 1)
-                short = series @ _interpolated(table)
+                table = chebyshev.polynomials(series.shape[1], 2 * (piece + nodes) / pieces - 1)
+                short = series @ chebyshev.interpolated(table)
             for part in _parts(owner == piece, size):
-                yield part, short @ _chebyshev(short.shape[1], 2 * (place[part] - piece) - 1)
+                yield (
+                    part,
+                    short @ chebyshev.polynomials(short.shape[1], 2 * (place[part] - piece) - 1),
+                )
 
     def batches(
         self, theta: Floats, size: int, progress: bool | None

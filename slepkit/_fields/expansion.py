@@ -1,7 +1,7 @@
 """A field written in a Slepian basis."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast
@@ -9,14 +9,17 @@ from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._frozen import ReadOnlyArrays
+from .._inference.least_squares import Covariance
 from .._input import checks, samples, units
 from .._input.checks import Complexes, Floats
-from .._solver.frozen import ReadOnlyArrays
-from . import maps, transforms
+from .._input.description import Description
+from .._regions.extent import bounds
+from .._storage import stored
+from . import datasets, maps, transforms
 from .evaluation import Sum
 from .field import VectorField
 from .functions import Functions, components, strain_tensor
-from .least_squares import Covariance
 
 Values = TypeVar("Values", Floats, tuple[Floats, Floats])  # a scalar, or (east, north)
 
@@ -35,6 +38,7 @@ def at_positions(
     return values.reshape((*values.shape[:-1], *lat.shape))[()]
 
 
+@stored("Expansion")
 @dataclass(frozen=True, eq=False)
 class Expansion(ReadOnlyArrays, Generic[Values]):
     """A sum of Slepian functions such as (74), from a basis's ``fit``, ``project`` or ``combine``.
@@ -76,7 +80,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
     residual_rms: Any = None
     _residual: Floats | None = field(default=None, repr=False)  # (component, *leading, *points)
     _covariance: Covariance | None = field(default=None, repr=False)
-    _labels: dict[Hashable, Any] = field(default_factory=dict, repr=False)  # of the leading axes
+    _description: Description = field(default_factory=Description, repr=False)
 
     # The fields whose first axes are the leading ones.
     _stacked: ClassVar[tuple[str, ...]] = (
@@ -88,7 +92,8 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         root = state.pop("_error_root", None)  # how the first release held a covariance
         if root is not None:
             state["_covariance"] = Covariance((root,), np.array(0), np.ones(len(root)))
-        super().__setstate__({"_labels": {}, **state})
+        state.setdefault("_description", Description(state.pop("_labels", {})))
+        super().__setstate__(state)
 
     @property
     def region(self) -> Any:
@@ -171,7 +176,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         array([38., 39., 40., 41., 42.])
         """
         if spacing is None:
-            south, north, _, _ = maps.bounds(self.region)
+            south, north, _, _ = bounds(self.region)
             widest = min(90 / max(self.lmax, 1), (north - south) / 50)
             decade = 10.0 ** math.floor(math.log10(widest))
             spacing = max(step * decade for step in (0.5, 1, 2, 5) if step * decade <= widest)
@@ -185,7 +190,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         for suffix, function in kinds.items():
             grids = maps.sampled(partial(function, progress=progress), self.region, lat, lon)
             layers |= {name + suffix: grid for name, grid in zip(names, grids, strict=True)}
-        return maps.dataset(layers, lat, lon, self._labels)
+        return datasets.dataset(layers, lat, lon, self._description)
 
     def to_field(self) -> Any:
         """Return the same field in global harmonics, exactly.
@@ -214,12 +219,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         parts = {name: value[index] for name, value in held.items() if value is not None}
         if self._residual is not None:
             parts["_residual"] = np.array([part[index] for part in self._residual])
-        whole = index + (slice(None),) * len(self._labels)
-        parts["_labels"] = {
-            name: None if axis is None else axis[part]
-            for (name, axis), part in zip(self._labels.items(), whole, strict=False)
-            if isinstance(part, slice)
-        }
+        parts["_description"] = self._description.picked(index)
         return replace(self, **parts)
 
     def __add__(self, other: "Expansion[Values]") -> "Expansion[Values]":
@@ -230,15 +230,12 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
                 "the two expansions are in different bases; fit both with one basis, "
                 "or work with their values"
             )
-        for ours, theirs in zip(
-            *(reversed(e._labels.items()) for e in (self, other)), strict=False
-        ):
-            if ours[0] != theirs[0] or not np.array_equal(ours[1], theirs[1]):
-                raise ValueError(f"the two stacks differ in their labels along {ours[0]!r}")
-        checks.common_shape(first=self.coefficients[..., 0], second=other.coefficients[..., 0])
-        return max(self, other, key=lambda e: len(e._labels))._with(
-            self.coefficients + other.coefficients
+        shape = checks.common_shape(
+            first=self.coefficients[..., 0], second=other.coefficients[..., 0]
         )
+        description = self._description.of_sum(other._description, shape)
+        total = self.coefficients + other.coefficients
+        return Expansion(self._functions, total, _description=description)
 
     def __radd__(self, other: int) -> "Expansion[Values]":
         return 1 * self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
@@ -260,8 +257,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         return self * (1 / checks.single("divisor", checks.finite("divisor", divisor)))
 
     def _with(self, coefficients: Floats) -> "Expansion[Values]":
-        labels = self._labels if coefficients.shape == self.coefficients.shape else {}
-        return Expansion(self._functions, coefficients, _labels=labels)
+        return Expansion(self._functions, coefficients, _description=self._description.scaled())
 
     def _require_spin(self, spin: int, name: str) -> None:
         if self._functions.spin != spin:

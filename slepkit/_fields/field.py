@@ -6,15 +6,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._frozen import ReadOnlyArrays
 from .._input import checks, samples
 from .._input.checks import Complexes, Floats
-from .._solver.frozen import ReadOnlyArrays
 from .._solver.harmonics import unit_sign
+from .._storage import stored
 from . import transforms
 from .analysis import analyse
 from .functions import strain_tensor
 
 
+@stored("VectorField")
 @dataclass(frozen=True, eq=False, init=False)
 class VectorField(ReadOnlyArrays):
     """A real, bandlimited tangential field on the unit sphere: the expansion (53).

@@ -11,12 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
+from .._frozen import ReadOnlyArrays
 from .._input.checks import Complexes, Floats, Integers
 from .._solver.cap import Cap, Domain, local_coordinates
-from .._solver.frozen import ReadOnlyArrays
+from .._storage import stored
 from .evaluation import Harmonics, Profiles, powers, scale
 
 
+@stored("Block")
 @dataclass(frozen=True, eq=False)
 class Block:
     """The functions of one order: function ``columns[i]`` is ``phases[i]`` times G ``rows[i]``."""
@@ -38,6 +40,7 @@ def strain_tensor(divergence: Floats, shear: Complexes) -> tuple[Floats, Floats,
     return (divergence + shear.real) / 2, (divergence - shear.real) / 2, -shear.imag / 2
 
 
+@stored("Functions")
 @dataclass(frozen=True, eq=False)
 class Functions(ReadOnlyArrays):
     """A finite set of real functions about the centre of one cap. Positions are flat arrays here.

@@ -16,13 +16,14 @@ from scipy.linalg import eigh
 
 from .._input import checks
 from .._input.checks import Floats, Integers
+from .._parallel import map_orders
+from .._progress import progress_bar
+from .._regions.region import Region
 from .._solver import recurrence
 from .._solver.cap import Cap, meridian_rule
-from .._solver.parallel import map_orders, progress_bar
 from .._solver.recurrence import Colatitudes
 from .._solver.spectrum import Spectrum, best, shannon_number
 from .functions import Functions
-from .region import Region
 
 _SPAN = 1e-12  # the cap's functions down to this concentration span the region's
 TIE = 1e-10  # concentrations closer than this are tied

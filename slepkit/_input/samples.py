@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from . import checks, labels, suspects, units
 from .checks import Floats
+from .description import Description
 from .labels import Array
 
 _LAT = {"lat", "lats", "latitude"}
@@ -24,7 +25,7 @@ class Samples(NamedTuple):
     sigma: Floats  # the same, and 1 if none was given
     present: NDArray[np.bool_]  # (*leading, *points): no component is NaN or masked
     leading: tuple[int, ...]  # axes of length 1 are dropped
-    labels: dict[Hashable, Any]  # of a DataArray's leading dimensions: their values, or None
+    description: Description
     extra: dict[str, Floats]  # (*points) each
 
 
@@ -222,4 +223,4 @@ def samples(lat: Any, lon: Any, named: dict[str, Any], sigma: Any, **extra: Any)
         for dim, index in zip(first.dims[: len(leading)], first.labels, strict=False)
     }
     extras = dict(zip(extra, others, strict=True))
-    return Samples(lat, lon, values, errors, present, leading, names, extras)
+    return Samples(lat, lon, values, errors, present, leading, Description(names), extras)

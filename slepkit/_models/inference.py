@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._fields.fitting import Flags, Table, weighted_rows
-from .._fields.least_squares import Solution, posterior
-from .._fields.region_geometry import unit_vectors
+from .._inference.least_squares import Solution, posterior
 from .._input.checks import Floats, Integers
+from .._regions.geometry import unit_vectors
+from .fitting import Flags, Table, weighted_rows
 from .likelihood import TREND, Likelihood, Network
 from .prior import SmoothBasis
 from .screening import without_blunders

@@ -14,11 +14,11 @@ from scipy.linalg.blas import dgemv
 from scipy.optimize import Bounds, minimize
 from scipy.spatial.distance import pdist, squareform
 
-from .._fields.fitting import Flags
-from .._fields.region_geometry import unit_vectors
 from .._input.checks import Floats, Integers
+from .._regions.geometry import unit_vectors
 from .._solver import recurrence
 from .._solver.cap import Cap
+from .fitting import Flags
 from .prior import Prior
 
 _GROUP = 100  # stations

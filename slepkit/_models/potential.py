@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._fields import transforms
-from .._fields.fitting import Flags
-from .._fields.least_squares import gram, least_squares
-from .._fields.region_geometry import enclosing_cap
+from .._frozen import ReadOnlyArrays
+from .._inference.least_squares import gram, least_squares
 from .._input import checks, samples, suspects, units
 from .._input.checks import Floats
+from .._regions.geometry import enclosing_cap
 from .._solver.cap import Cap, Domain
-from .._solver.frozen import ReadOnlyArrays
+from .fitting import Flags
 from .potential_functions import Potentials, decay, gains, visible
 from .potential_prior import flat_spread, most_likely
 from .screening import originals, places, require_region, without_blunders

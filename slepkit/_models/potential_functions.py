@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._fields.evaluation import Harmonics, Profiles, powers
+from .._frozen import ReadOnlyArrays
 from .._input.checks import Floats, Integers
 from .._solver import recurrence
 from .._solver.cap import Cap, local_coordinates, meridian_rule
-from .._solver.frozen import ReadOnlyArrays
 
 _FAINTEST = 1e-6  # the weakest field kept in a basis, as a share of the strongest
 

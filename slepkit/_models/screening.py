@@ -8,10 +8,10 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from .._fields.fitting import Flags
-from .._fields.region_geometry import unit_vectors
 from .._input.checks import Floats, Integers
+from .._regions.geometry import unit_vectors
 from .._solver.cap import Domain
+from .fitting import Flags
 
 _SAME_PLACE = np.radians(1e-5)  # a metre on the Earth: tables list a site again with new digits
 _BLUNDER = 5  # standard deviations

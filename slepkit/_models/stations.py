@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .._fields.expansion import Expansion, Values
-from .._fields.fitting import Table
-from .._fields.region_geometry import enclosing_cap, unit_vectors
 from .._input import checks, samples
 from .._input.checks import Floats
+from .._regions.geometry import enclosing_cap, unit_vectors
 from .._solver.cap import Cap
 from . import screening
+from .fitting import Table
 from .inference import Inference
 from .prior import SmoothBasis
 

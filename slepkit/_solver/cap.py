@@ -11,6 +11,7 @@ from scipy.special import cosdg, sindg
 
 from .._input import checks, samples, units
 from .._input.checks import Complexes, Floats
+from .._storage import stored
 from .recurrence import Colatitudes
 
 
@@ -27,6 +28,7 @@ class Domain(Protocol):
     def _rule(self, degree: int) -> tuple[Floats, Floats, Floats]: ...
 
 
+@stored("Cap")
 @dataclass(frozen=True)
 class Cap:
     """The spherical cap C of equation (57), centred anywhere.

@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal
 from scipy.special import log_expit
 
+from .._frozen import ReadOnlyArrays
 from .._input import checks
 from .._input.checks import Floats, Integers
+from .._storage import stored
 from . import recurrence
 from .cap import Cap, require_cap
-from .frozen import ReadOnlyArrays
 from .harmonics import cosines
 from .matrices import commuting_matrix
 from .odds import eliminate, log_odds
@@ -46,6 +47,7 @@ def shares(odds: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     return np.exp(inside), np.exp(outside), inside / np.log(10), outside / np.log(10)
 
 
+@stored("Modes")
 @dataclass(frozen=True, eq=False)
 class Modes(Eigenvalues):
     """The eigenfunctions G_mn of one order, best concentrated first. See :func:`solve_order`.

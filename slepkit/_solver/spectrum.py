@@ -9,12 +9,15 @@ from scipy.special import logit
 
 from .._input import checks
 from .._input.checks import Floats, Integers
+from .._parallel import map_orders
+from .._progress import Advance, progress_bar
+from .._storage import stored
 from . import recurrence
 from .cap import Cap, Domain, meridian_rule, require_cap
 from .order import Eigenvalues, Solved, eigenvalues, shares
-from .parallel import Advance, map_orders, progress_bar
 
 
+@stored("Spectrum")
 @dataclass(frozen=True, eq=False)
 class Spectrum(Eigenvalues):
     """The eigenvalues of (71) for all orders, best concentrated first. See :func:`spectrum`.

@@ -8,13 +8,15 @@ import mpmath
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._frozen import ReadOnlyArrays
 from .._input import checks
 from .._solver.cap import Cap, require_cap
-from .._solver.frozen import ReadOnlyArrays
+from .._storage import stored
 
 Precise = NDArray[Any]  # of mpmath numbers
 
 
+@stored("verify.Reference")
 @dataclass(frozen=True, eq=False)
 class Reference(ReadOnlyArrays):
     """Eigenpairs of K_m as arrays of mpmath numbers, best concentrated first.

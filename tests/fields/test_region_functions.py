@@ -13,7 +13,7 @@ from scipy.special import sindg, sph_harm_y_all
 
 import slepkit as sk
 from slepkit._fields import region_functions
-from slepkit._fields.region_geometry import lat_lon, unit_vectors
+from slepkit._regions.geometry import lat_lon, unit_vectors
 
 BASES = [sk.ScalarBasis, sk.VectorBasis]
 HOOK = np.array([[40, 40, 70, 70, 50, 50, 65, 65], [160, 200, 200, 190, 190, 170, 170, 160.0]])

@@ -29,7 +29,7 @@ def test_shapes(lat, lon, values, leading, points):
     data = samples(lat, lon, dict.fromkeys("abc", values), values)
     assert (data.leading, data.lat.shape, data.lon.shape) == (leading, points, points)
     assert data.present.shape == leading + points
-    assert data.labels == {}
+    assert data.description.labels == {}
     np.testing.assert_array_equal(data.values, [values.reshape(leading + points)] * 3)
     np.testing.assert_array_equal(data.sigma, data.values)
 
@@ -82,7 +82,7 @@ def test_named_dimensions_may_stand_in_any_order_and_need_not_be_strings():
     data = samples(lat, lon, {"u": full, "v": north}, full.isel({0: 1}))
     np.testing.assert_array_equal(data.values, [GRID, GRID])
     np.testing.assert_array_equal(data.sigma, np.broadcast_to(GRID[:, 1:], (2, *GRID.shape)))
-    np.testing.assert_equal(data.labels, {"time": [7, 8, 9, 10, 11], 0: None})
+    np.testing.assert_equal(data.description.labels, {"time": [7, 8, 9, 10, 11], 0: None})
     assert samples(LAT, LON, {"u": full}, None).leading == (5, 2)
 
 

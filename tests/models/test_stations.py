@@ -7,9 +7,9 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial.transform import Rotation
 
 import slepkit as sk
-from slepkit._fields.region_geometry import lat_lon, unit_vectors
 from slepkit._models.likelihood import TREND
 from slepkit._models.prior import Prior
+from slepkit._regions.geometry import lat_lon, unit_vectors
 
 NOISE = 0.05
 SEARCH = NOISE / 1000  # rounding moves the prior that is found, through the finite differences

@@ -95,7 +95,7 @@ def test_ctrl_c_ends_a_run_of_many_minutes(executor):
 def test_long_work_shows_a_bar_unasked(terminal, patience, progress, shown, monkeypatch, capsys):
     basis = sk.VectorBasis(CAP, 9)
     model = basis.fit([5, 9, 12], [20, 25, 15], [1, 2, 3], [3, 2, 1])
-    monkeypatch.setattr("slepkit._solver.parallel._PATIENCE", patience - 1)
+    monkeypatch.setattr("slepkit._progress._PATIENCE", patience - 1)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     for call in (
         partial(sk.spectrum, CAP, 9),

@@ -8,19 +8,22 @@ from typing import Any, ClassVar, Generic, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._fields import region_functions, transforms
+from .._fields.expansion import Expansion, Values, at_positions, packed
+from .._fields.field import VectorField
+from .._fields.functions import Block, Functions
+from .._frozen import ReadOnlyArrays
+from .._inference.least_squares import Damping, check_damping
 from .._input import checks, samples
 from .._input.checks import Complexes, Floats, Integers
+from .._parallel import map_orders
+from .._progress import progress_bar
+from .._regions.region import Region
 from .._solver.cap import Cap
-from .._solver.frozen import ReadOnlyArrays
 from .._solver.order import eigenvectors
-from .._solver.parallel import map_orders, progress_bar
 from .._solver.spectrum import Spectrum, best, shannon_number
-from . import fitting, region_functions, transforms
-from .expansion import Expansion, Values, at_positions, packed
-from .field import VectorField
-from .functions import Block, Functions
-from .least_squares import Damping, check_damping
-from .region import Region
+from .._storage import stored
+from . import fitting
 
 
 def cap_functions(
@@ -199,6 +202,7 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
         return fitting.fit(self._functions, data, sigma is not None, damping, progress)
 
 
+@stored("VectorBasis")
 class VectorBasis(_Basis[tuple[Floats, Floats]]):
     """The real tangential fields best concentrated in a cap or a region.
 
@@ -294,6 +298,7 @@ class VectorBasis(_Basis[tuple[Floats, Floats]]):
         return self._project(field._alm)
 
 
+@stored("ScalarBasis")
 class ScalarBasis(_Basis[Floats]):
     """The real scalar functions best concentrated in a cap or a region.
 

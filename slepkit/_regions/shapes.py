@@ -15,8 +15,8 @@ import numpy as np
 from .._input import checks
 from .._input.checks import Floats
 from .._solver.cap import Cap
-from .region_boundary import Boundary
-from .region_geometry import angle, axes, lat_lon
+from .boundary import Boundary
+from .geometry import angle, axes, lat_lon
 
 Shape = Any  # a geometry of Shapely's
 

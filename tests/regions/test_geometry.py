@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from slepkit._fields.region_geometry import angle, enclosing_cap, lat_lon, unit_vectors
+from slepkit._regions.geometry import angle, enclosing_cap, lat_lon, unit_vectors
 
 
 @pytest.mark.parametrize("radius", [0.001, 30, 89.9, 90, 100, 140])

@@ -23,6 +23,16 @@ def lat_lon(vectors: Floats) -> tuple[Floats, Floats]:
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
 
+def east_north_up(lat: Floats | float, lon: Floats | float) -> Floats:
+    """Return the three local unit vectors as (vector, *points, axis).
+
+    At a pole they are the limits along the meridian ``lon``.
+    """
+    lat, lon = np.broadcast_arrays(lat, lon)
+    east = unit_vectors(np.zeros(lat.shape), lon + 90)
+    return np.array([east, unit_vectors(lat + 90, lon), unit_vectors(lat, lon)])
+
+
 def angle(a: Floats, b: Floats) -> Floats:
     """Return the angle between unit vectors in radians, accurately also near 0 and pi."""
     return np.asarray(

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._fields.expansion import Expansion
+from .._fields.functions import Functions
+from .._inference.least_squares import Covariance, Damping, Solution, least_squares
 from .._input import checks, suspects
 from .._input.checks import Floats, Integers
 from .._input.samples import Samples
-from .._solver.parallel import progress_bar
-from .expansion import Expansion
-from .functions import Functions
-from .least_squares import Covariance, Damping, Solution, least_squares
+from .._progress import progress_bar
 
 Flags = NDArray[np.bool_]
 
@@ -114,7 +114,7 @@ class Table:
             "residual_rms": self.stacked(np.sqrt(np.mean(residual**2, axis=(0, 2), where=used))),
             "_residual": residual.reshape(self._data.values.shape),
             "_covariance": None if np.isnan(scales).any() else covariance,
-            "_labels": self._data.labels,
+            "_description": self._data.description,
         }
 
 

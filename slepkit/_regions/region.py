@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._frozen import ReadOnlyArrays
 from .._input import checks, samples, units
 from .._input.checks import Floats
 from .._solver.cap import Cap, geographic
-from .._solver.frozen import ReadOnlyArrays
-from . import region_shapes as shapes
-from .region_boundary import Boundary
-from .region_geometry import angle, unit_vectors
+from .._storage import stored
+from . import shapes
+from .boundary import Boundary
+from .geometry import angle, unit_vectors
 
 _CHORD_ERROR = 1e-7  # how far the picture of an arc may stray, relative to the region's size
 
 
+@stored("Region")
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Region(ReadOnlyArrays):
     """A part of the sphere of any shape, for use wherever a :class:`Cap` is. It needs Shapely.

@@ -17,9 +17,11 @@ from scipy.special import cosdg
 
 from .._input.checks import Complexes, Floats, Integers
 from .._solver.cap import Cap
-from .region_geometry import angle, axes, enclosing_cap, lat_lon, unit_vectors
+from .._storage import stored
+from .geometry import angle, axes, enclosing_cap, lat_lon, unit_vectors
 
 
+@stored("Boundary")
 class Boundary(NamedTuple):
     """Edges with the region on their left: arcs of great circles, or straight in lon and lat."""
 

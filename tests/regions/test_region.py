@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from scipy.special import eval_legendre, sindg
 
 import slepkit as sk
-from slepkit._fields.region_geometry import angle, lat_lon, unit_vectors
+from slepkit._regions.geometry import angle, lat_lon, unit_vectors
 
 HOOK = np.array([[0, 0, 30, 30, 10, 10, 25, 25], [0, 40, 40, 30, 30, 10, 10, 0.0]])
 POINTS = lat_lon(np.random.default_rng(0).normal(size=(20_000, 3)))

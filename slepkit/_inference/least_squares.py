@@ -8,9 +8,9 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtpqrt, dtrtri
 from scipy.optimize import minimize_scalar
 
+from .._frozen import ReadOnlyArrays
 from .._input import checks
 from .._input.checks import Floats, Integers
-from .._solver.frozen import ReadOnlyArrays
 
 Damping = float | Literal["auto"]
 Rows = Callable[[], Iterable[Floats]]  # gives batches of the rows of [A | B], again at each call

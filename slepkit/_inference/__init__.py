@@ -1,0 +1,1 @@
+"""Gaussian least squares on plain arrays: noise, the two ways to solve, and the posterior."""

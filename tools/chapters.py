@@ -1,12 +1,26 @@
-"""Which pages of the book are notebooks, and how much of their code a reader sees."""
+"""The parts of a chapter's source: its folded cells, its problems, and its share of code."""
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jupytext
 
 WORDS_IN_A_LINE = 13
+
+ADMONITION = re.compile(
+    r"(?ms)^(?P<fence>:{3,})\{admonition\} (?P<title>[^\n]+)\n"
+    r"(?P<options>(?::[\w-]+:[^\n]*\n)*)"
+    r"(?P<body>.*?)\n(?P=fence)$"
+)
+
+
+class Problem(NamedTuple):
+    """A problem, and the solutions that follow it at once. One that is absent is empty."""
+
+    title: str
+    words: str
+    code: str
 
 
 def is_chapter(path: Path) -> bool:
@@ -15,6 +29,31 @@ def is_chapter(path: Path) -> bool:
 
 def is_folded(cell: Any) -> bool:
     return bool({"hide-input", "hide-cell", "remove-input"} & set(cell.metadata.get("tags", [])))
+
+
+def is_dropdown(admonition: re.Match[str]) -> bool:
+    return "dropdown" in admonition["options"]
+
+
+def problems(path: Path) -> list[Problem]:
+    """Return each "Try this" or "Problem" of a chapter, with its folded solutions."""
+    cells = jupytext.read(path, fmt="md:myst").cells
+    found = []
+    for cell, next_cell in zip(cells, [*cells[1:], None], strict=True):
+        if cell.cell_type != "markdown":
+            continue
+        for box in ADMONITION.finditer(cell.source):
+            if not box["title"].startswith(("Try this", "Problem")):
+                continue
+            words, code, rest = "", "", cell.source[box.end() :].strip()
+            answer = ADMONITION.match(rest)
+            if answer and answer["title"].startswith("Solution") and is_dropdown(answer):
+                words, rest = answer["body"].strip(), rest[answer.end() :]
+            tags = next_cell.metadata.get("tags", []) if next_cell else []
+            if not rest and {"hide-cell", "solution"} <= set(tags):
+                code = next_cell.source
+            found.append(Problem(box["title"], words, code))
+    return found
 
 
 def code_to_prose(path: Path) -> float:

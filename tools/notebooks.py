@@ -13,7 +13,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 
 from tools.carried_formulas import carrying_code
-from tools.chapters import is_chapter, is_folded
+from tools.chapters import ADMONITION, is_chapter, is_dropdown, is_folded
 
 _FOLDED = {"jupyter": {"source_hidden": True}}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -48,15 +48,20 @@ class Eval(EvalRoleAny):
 def _plain(text: str, values: list[str], folder: Path) -> str:
     """Turn the little MyST that chapters use into Markdown, using up ``values`` in order."""
 
-    def quote(match: re.Match[str]) -> str:
-        return "\n".join(f"> {line}" for line in [f"**{match[1]}**", "", *match[2].splitlines()])
+    def box(match: re.Match[str]) -> str:
+        title, body = match["title"], match["body"].strip()
+        if is_dropdown(match):
+            return f"<details><summary><b>{title}</b></summary>\n\n{body}\n\n</details>"
+        # Jupyter would take the marks of a quotation for part of a display that spans lines.
+        body = re.sub(r"(?s)\$\$.+?\$\$", lambda display: " ".join(display[0].split()), body)
+        return "\n".join(f"> {line}" for line in [f"**{title}**", "", *body.splitlines()])
 
     def link(match: re.Match[str]) -> str:
         label, page = match.groups()
         return f"[{label}]({page}.ipynb)" if is_chapter(folder / f"{page}.md") else label
 
     text = re.sub(r"\{eval\}`[^`]+`", lambda _: values.pop(0), text)
-    text = re.sub(r":::\{admonition\} (.+)\n((?s:.*?))\n:::", quote, text)
+    text = ADMONITION.sub(box, text)
     return re.sub(r"\[([^\[\]]+)\]\(([\w-]+)\.md\)", link, text)
 
 
@@ -89,7 +94,7 @@ def standalone(chapter: Path, values: list[str]) -> Any:
         parameters = "parameters" in tags
         metadata = {"tags": ["parameters"] * parameters, **(_FOLDED if is_folded(cell) else {})}
         if "solution" in tags:
-            cells.append(new_markdown_cell("**Solution**"))
+            cells.append(new_markdown_cell("**Solution in code**"))
         cells.append(new_code_cell(cell.source, metadata=metadata))
         if parameters:
             note = "*Numbers in the text and captions are for the parameters as published.*"

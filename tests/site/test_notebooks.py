@@ -55,7 +55,7 @@ def test_folded_code_stays_folded_and_a_solution_says_what_it_is():
     parameters, *rest = (cell for cell in read("idea").cells if cell.cell_type == "code")
     assert "jupyter" not in parameters.metadata
     assert all(cell.metadata.jupyter.source_hidden for cell in rest if "assert" in cell.source)
-    assert read("idea").cells[-2].source == "**Solution**"
+    assert "**Solution in code**" in [cell.source for cell in read("idea").cells]
 
 
 @pytest.mark.parametrize("changed", [False, True], ids=["as published", "changed"])

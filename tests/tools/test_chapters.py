@@ -3,14 +3,14 @@
 import re
 import subprocess
 import sys
-from itertools import pairwise
 from pathlib import Path
 
 import jupytext
 import pytest
 import yaml
 
-from tools.chapters import code_to_prose, is_chapter
+from tools.chapters import code_to_prose, is_chapter, problems
+from tools.notebooks import standalone
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted((ROOT / "book").glob("*.md"))
@@ -60,38 +60,49 @@ def test_parameters_come_first_and_pictures_are_described(chapter):
             assert cell.metadata["mystnb"]["image"]["alt"]
 
 
-def unsolved_exercises(path):
-    cells = jupytext.read(path, fmt="md:myst").cells
-    solved = [
-        re.search(r"(?s):::\{admonition\} Try this\n((?!:::).)*:::\s*$", text.source)
-        and {"hide-cell", "solution"} <= set(code.metadata.get("tags", []))
-        and "assert" in code.source
-        for text, code in pairwise(cells)
-    ]
-    exercises = re.findall(r'(?<!")Try this', path.read_text(encoding="utf-8"))
-    return len(exercises) - sum(map(bool, solved))
+def is_solved(problem):
+    """A solution is in words, in code, or both. Code must assert what it finds."""
+    return "assert" in problem.code if problem.code else bool(problem.words)
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
-def test_every_exercise_is_followed_by_a_folded_solution_that_asserts(chapter):
-    assert unsolved_exercises(chapter) == 0
+def test_every_problem_is_followed_by_a_folded_solution(chapter):
+    assert [problem for problem in problems(chapter) if not is_solved(problem)] == []
+
+
+PROBLEM = ":::{admonition} Problem 1\nAdd 2 and 2.\n:::\n\n"
+WORDS = ":::{admonition} Solution\n:class: dropdown\n\nCount on:\n\n$$ 2+2\n=4 $$\n:::\n\n"
+CODE = "```{code-cell} ipython3\n:tags: [hide-cell, solution]\nassert 2 + 2 == 4\n```\n\n"
 
 
 @pytest.mark.parametrize(
-    ("tags", "code", "unsolved"),
+    ("text", "solved"),
     [
-        ("hide-cell, solution", "assert 2 + 2 == 4", 0),
-        ("hide-cell, solution", "print(4)", 1),
-        ("hide-cell", "assert 2 + 2 == 4", 1),
+        (PROBLEM + WORDS + PROBLEM + WORDS + CODE + PROBLEM + CODE, [True, True, True]),
+        (PROBLEM + PROBLEM + WORDS, [False, True]),
+        (PROBLEM.replace("Problem 1", "Try this: a sum"), [False]),
+        (PROBLEM + "Meanwhile.\n\n" + WORDS, [False]),
+        (PROBLEM + WORDS.replace(":class: dropdown\n", ""), [False]),
+        (PROBLEM + WORDS + CODE.replace("assert", "_ ="), [False]),
+        (PROBLEM + CODE.replace(", solution", ""), [False]),
     ],
 )
-def test_an_unsolved_exercise_is_noticed(tags, code, unsolved, tmp_path):
-    path = tmp_path / "exercise.md"
-    exercise = ":::{admonition} Try this\nAdd 2 and 2.\n:::\n"
-    path.write_text(
-        f"{HEADER}{exercise}\n```{{code-cell}} ipython3\n:tags: [{tags}]\n{code}\n```\n"
+def test_an_unsolved_problem_is_noticed(text, solved, tmp_path):
+    path = tmp_path / "problems.md"
+    path.write_text(HEADER + text)
+    assert [is_solved(problem) for problem in problems(path)] == solved
+
+
+def test_a_notebook_shows_a_problem_and_folds_its_solution(tmp_path):
+    path = tmp_path / "problems.md"
+    path.write_text(HEADER + PROBLEM + WORDS + CODE)
+    text, label, code = standalone(path, []).cells
+    assert text.source == (
+        "> **Problem 1**\n> \n> Add 2 and 2.\n\n<details><summary><b>Solution</b></summary>\n\n"
+        "Count on:\n\n$$ 2+2\n=4 $$\n\n</details>"
     )
-    assert unsolved_exercises(path) == unsolved
+    assert label.source == "**Solution in code**"
+    assert code.metadata.jupyter.source_hidden
 
 
 @pytest.mark.parametrize("chapter", PART_ONE, ids=lambda path: path.stem)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
-from .._input import checks
+from .._input import checks, units
 from .._input.checks import Floats
 from .._input.description import Description
 
@@ -17,7 +17,11 @@ _CF = {
 
 
 def dataset(
-    layers: dict[str, Floats], lat: Floats, lon: Floats, description: Description
+    layers: dict[str, Floats],
+    lat: Floats,
+    lon: Floats,
+    description: Description,
+    radius: tuple[float, Any] | None = None,
 ) -> "xarray.Dataset":
     """Return layers of shape (*leading, lat, lon) as an ``xarray.Dataset``."""
     labels = description.labels
@@ -26,8 +30,12 @@ def dataset(
     coordinates: dict[Hashable, Any] = {
         name: (name, axis, _CF[name], no_fill) for name, axis in zip(_CF, (lat, lon), strict=True)
     }
-    return checks.optional("xarray", "xarray").Dataset(
+    if radius is not None:
+        unit = units.text(radius[1])
+        coordinates["radius"] = ((), radius[0], {"units": unit} if unit else {}, no_fill)
+    grid: xarray.Dataset = checks.optional("xarray", "xarray").Dataset(
         {name: ((*leading, "lat", "lon"), layer) for name, layer in layers.items()},
         {**{name: axis for name, axis in labels.items() if axis is not None}, **coordinates},
         {"Conventions": "CF-1.8"},
     )
+    return grid

@@ -15,6 +15,7 @@ class Description:
     """``labels`` holds the name of each leading axis, and its values or None."""
 
     labels: dict[Hashable, Any] = field(default_factory=dict)
+    unit: str | None = None
 
     def picked(self, index: tuple[int | slice, ...]) -> "Description":
         """Describe a part of the stack."""
@@ -24,7 +25,8 @@ class Description:
                 name: None if axis is None else axis[part]
                 for (name, axis), part in zip(self.labels.items(), whole, strict=False)
                 if isinstance(part, slice)
-            }
+            },
+            self.unit,
         )
 
     def of_sum(self, other: "Description", leading: tuple[int, ...]) -> "Description":
@@ -38,9 +40,9 @@ class Description:
 
     def scaled(self) -> "Description":
         """Describe the field times a number, which may have changed its unit."""
-        return self
+        return Description(self.labels)
 
     def of_draws(self, axes: int) -> "Description":
         """Describe draws from a stack with so many leading axes. The new axis comes first."""
         labels = self.labels or {f"dim_{number}": None for number in range(axes)}
-        return Description({"draw": None, **labels})
+        return Description({"draw": None, **labels}, self.unit)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks, labels, suspects, units
-from .checks import Floats
+from . import checks, labels, suspects, tracks, units
+from .checks import Floats, Integers
 from .description import Description
 from .labels import Array
 
@@ -23,10 +23,11 @@ class Samples(NamedTuple):
     lon: Floats
     values: Floats  # (component, *leading, *points)
     sigma: Floats  # the same, and 1 if none was given
-    present: NDArray[np.bool_]  # (*leading, *points): no component is NaN or masked
+    present: NDArray[np.bool_]  # (*leading, *points): no component or position is missing
     leading: tuple[int, ...]  # axes of length 1 are dropped
     description: Description
     extra: dict[str, Floats]  # (*points) each
+    track: Integers | None = None  # (*points): one code for each track, -1 where there is no label
 
 
 def _places(lat: Any, lon: Any) -> tuple[Array, Array]:
@@ -160,7 +161,10 @@ def arrange(
     shape, axes = values[0].data.shape, lat.data.ndim
     points = shape[len(shape) - axes :]
     errors = [] if sigma is None else _per_component(sigma, len(values), {shape, points})
-    others = [Array.of(name, value) for name, value in extra.items()]
+    others = [
+        Array.of(name, value, tracks.codes(value) if name == "track" else None)
+        for name, value in extra.items()
+    ]
     for number, array in enumerate(errors + others):
         array.arrange(dims or _dimensions(lat, lon, array)[0])
         full = shape if number < len(errors) else points
@@ -186,14 +190,22 @@ def arrange(
     return lat.data, lon.data, values, [a.data for a in errors], [a.data for a in others]
 
 
-def samples(lat: Any, lon: Any, named: dict[str, Any], sigma: Any, **extra: Any) -> Samples:
+def samples(
+    lat: Any, lon: Any, named: dict[str, Any], sigma: Any, *, track: Any = None, **extra: Any
+) -> Samples:
     """Check the arguments of a fit to one, two or three ``named`` components.
 
     ``extra`` holds any other numbers that go with each point, such as its radius. A point with a
     missing value needs no position, sigma or extra.
     """
-    lat, lon, components, parts, others = arrange(lat, lon, named, sigma, **extra)
+    labelled = {} if track is None else {"track": track}
+    lat, lon, components, parts, others = arrange(lat, lon, named, sigma, **extra, **labelled)
+    codes = None if track is None else others.pop()
     values = np.array([component.data for component in components])
+    for name, array in zip(("lat", "lon", *extra), (lat, lon, *others), strict=True):
+        if np.isnan(array).all() and not np.isnan(values).all():
+            checks.finite(name, array)
+        np.copyto(values, np.nan, where=np.isnan(array))
     present = np.asarray(~np.isnan(values).any(axis=0))
     leading = present.shape[: present.ndim - lat.ndim]
     needed = present.any(axis=tuple(range(len(leading))))
@@ -204,6 +216,16 @@ def samples(lat: Any, lon: Any, named: dict[str, Any], sigma: Any, **extra: Any)
     )
     if np.abs(lon).max(initial=0) > 720:
         suspects.require_no_fill("lon", lon[needed])
+
+    numbers = None
+    if codes is not None:
+        codes = np.broadcast_to(codes, needed.shape)
+        if count := np.count_nonzero(np.isnan(codes) & needed):
+            raise ValueError(
+                f"track has no label at {count} of the points that have a value; "
+                "give them one, or drop those points"
+            )
+        numbers = np.where(np.isnan(codes), -1, codes).astype(np.int64)
 
     errors = np.ones_like(values)
     if parts:
@@ -223,4 +245,6 @@ def samples(lat: Any, lon: Any, named: dict[str, Any], sigma: Any, **extra: Any)
         for dim, index in zip(first.dims[: len(leading)], first.labels, strict=False)
     }
     extras = dict(zip(extra, others, strict=True))
-    return Samples(lat, lon, values, errors, present, leading, Description(names), extras)
+    unit = next((c.unit for c in components if c.unit is not None), None)
+    description = Description(names, units.text(unit))
+    return Samples(lat, lon, values, errors, present, leading, description, extras, numbers)

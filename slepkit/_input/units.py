@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
+from . import checks, unit_text
 from .checks import Floats
 
 _SPELLINGS = {
@@ -80,3 +80,40 @@ def angles(*, radians: bool = False, **named: object) -> list[Floats]:
             )
             scales[name] = 1
     return [array if scales[n] == 1 else array * scales[n] for n, (array, _) in given.items()]
+
+
+def text(unit: Any) -> str | None:
+    """Return a unit as plain text, in a spelling that CF files allow."""
+    if unit is None:
+        return None
+    # Pint's own abbreviations will not do: its year is "a", which CF reads as an area.
+    spelled = format(unit, "C") if checks.is_a(unit, "pint", "Unit") else str(unit)
+    return "1" if spelled in ("", "dimensionless") else spelled.strip()
+
+
+def _how_many(unit: Any, symbol: str, kind: str) -> float | None:
+    """Return how many of the unit ``symbol`` make one ``unit``, or None if that is not known."""
+    spelled = text(unit)
+    if spelled is None or spelled == "1":
+        return None
+    if ratio := _ratio(unit, symbol):
+        return ratio
+    size, wanted = unit_text.read(spelled), unit_text.read(symbol)
+    if size.kind == wanted.kind:
+        return size.scale / wanted.scale
+    if size.known or not isinstance(unit, str):
+        raise ValueError(
+            f"'{spelled}' is not a unit of {kind}, and cannot be converted to {symbol}; "
+            "correct the unit, or pass bare numbers"
+        )
+    return None
+
+
+def to_metres(unit: Any) -> float | None:
+    """Return the metres in a unit, or None if there is no unit or its text is unknown."""
+    return _how_many(unit, "m", "length")
+
+
+def to_nanotesla(unit: Any) -> float | None:
+    """Return the nanotesla in a unit, or None if there is no unit or its text is unknown."""
+    return _how_many(unit, "nT", "magnetic field")

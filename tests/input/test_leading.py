@@ -98,7 +98,7 @@ def test_a_point_needs_a_place_only_if_some_field_has_a_value_there():
     data = samples(lat, LON[:3], {"up": values}, (np.sqrt(values),), radius=[6, 7, np.nan])
     assert data.present.tolist() == [[True, False, False], [True, True, False]]
     assert data.extra["radius"].tolist() == [6, 7, 0]
-    with pytest.raises(ValueError, match="radius=nan"):
-        samples(lat, LON[:3], {"up": values}, None, radius=[6, np.nan, 7])
+    with pytest.raises(ValueError, match="radius=inf"):
+        samples(lat, LON[:3], {"up": values}, None, radius=[6, np.inf, 7])
     with pytest.raises(ValueError, match="radius has shape"):
         samples(lat, LON[:3], {"up": values}, None, radius=values)

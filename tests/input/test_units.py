@@ -8,6 +8,8 @@ import pytest
 import xarray as xr
 
 import slepkit as sk
+from slepkit._input import checks, units
+from slepkit._input.samples import samples
 
 Quantity = pint.UnitRegistry().Quantity
 
@@ -132,3 +134,31 @@ def test_attributes_that_differ_in_scale_are_refused(pair, table, fit):
 def test_the_root_of_a_variance_keeps_its_attribute_and_gets_a_warning(table, same):
     with pytest.warns(UserWarning, match="sigma is in 'm2 s-2'"):
         same([*table[:2], *map(described, table[2:], ["m/s", "m/s", "m2 s-2"])], table)
+
+
+@pytest.mark.parametrize("carry", CARRIERS.values(), ids=CARRIERS)
+@pytest.mark.parametrize(
+    ("convert", "unit", "factor"),
+    [
+        (units.to_metres, "km", 1e3),
+        (units.to_metres, "Mm", 1e6),
+        (units.to_metres, "mm", 1e-3),
+        (units.to_nanotesla, "T", 1e9),
+        (units.to_nanotesla, "uT", 1e3),
+        (units.to_nanotesla, "mG", 100),
+    ],
+)
+def test_factors_for_pyshtools(convert, unit, factor, carry):
+    values = carry([1.0, 2], unit)
+    as_text = samples([1, 2], [3, 4], {"up": values}, None).description.unit
+    assert type(as_text) is str
+    assert convert(as_text) == pytest.approx(factor, rel=1e-14)
+    assert convert(checks.measured("up", values)[1]) == pytest.approx(factor, rel=1e-14)
+
+
+@pytest.mark.parametrize("convert", [units.to_metres, units.to_nanotesla])
+def test_no_factor_is_made_up(convert):
+    assert [convert(unit) for unit in (None, "counts", "nT (scaled)", "1", u.one)] == [None] * 5
+    for unit in "m/s", "nT/yr", "K", u.Jy, Quantity(1, "volt").units:
+        with pytest.raises(ValueError, match="is not a unit of"):
+            convert(unit)

@@ -2,36 +2,55 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._input import checks
-from .._input.checks import Floats
+from .._input.checks import Flags, Floats
 from .._regions.extent import bounds
 from .._solver.cap import Domain
+
+_DOUBLES_PER_POINT = 30  # a grid's layers, its positions, and the evaluator's own arrays
+_DECIMALS = 10  # rounding to these makes 3 * 0.1 the 0.3 that a caller will select by
 
 
 def axes(region: Domain, spacing: float) -> tuple[Floats, Floats]:
     """Return the multiples of ``spacing`` that cover the region, each meridian once."""
     south, north, west, east = bounds(region)
-    size = ((north - south) / spacing + 3) * ((east - west) / spacing + 3)
-    checks.require_memory(30 * size, f"a grid with spacing={spacing:g}", "raise spacing")
-    lat, lon = (
-        np.round(spacing * np.arange(math.floor(a / spacing), math.ceil(b / spacing) + 1.0), 10)
-        for a, b in np.round([(south, north), (west, east)], 10)
+    rows = (north - south) / spacing + 3  # at most, with each end rounded outwards
+    columns = (east - west) / spacing + 3
+    checks.require_memory(
+        _DOUBLES_PER_POINT * rows * columns, f"a grid with spacing={spacing:g}", "raise spacing"
     )
-    return lat[np.abs(lat) <= 90], lon[lon < lon[0] + 360 - 1e-9]
+    lat = _multiples(spacing, south, north)
+    lon = _multiples(spacing, west, east)
+    once_round = lon < lon[0] + 360 - 10.0 ** (1 - _DECIMALS)
+    return lat[np.abs(lat) <= 90], lon[once_round]
+
+
+def _multiples(spacing: float, low: float, high: float) -> Floats:
+    """Return the shortest run of multiples that reaches from ``low`` to ``high``."""
+    first = math.floor(np.round(low, _DECIMALS) / spacing)
+    last = math.ceil(np.round(high, _DECIMALS) / spacing)
+    multiples: Floats = spacing * np.arange(first, last + 1, dtype=float)
+    return multiples.round(_DECIMALS)
 
 
 def sampled(
-    function: Callable[[Floats, Floats], Any], region: Domain, lat: Floats, lon: Floats
+    function: Callable[[Floats, Floats], ArrayLike], region: Domain, lat: Floats, lon: Floats
 ) -> Floats:
     """Return a function on the grid with these axes, as (..., lat, lon), and NaN outside."""
-    shape = lat.size, lon.size
-    lat, lon = lat.repeat(lon.size), np.tile(lon, lat.size)
-    inside = region._inside(lat, lon)
-    values = np.asarray(function(lat[inside], lon[inside]), dtype=float)
-    grid = np.full((*values.shape[:-1], lat.size), np.nan)
-    grid[..., inside] = values
-    return grid.reshape(*values.shape[:-1], *shape)
+    lat, lon = np.meshgrid(lat, lon, indexing="ij")
+    inside = region._inside(lat.ravel(), lon.ravel()).reshape(lat.shape)
+    return where(inside, function, lat, lon)
+
+
+def where(
+    chosen: Flags, function: Callable[[Floats, Floats], ArrayLike], lat: Floats, lon: Floats
+) -> Floats:
+    """Return a function of flat positions at the chosen ones, as (..., *lat.shape), else NaN."""
+    values = np.asarray(function(lat[chosen], lon[chosen]), dtype=float)
+    grid = np.full((*values.shape[:-1], *lat.shape), np.nan)
+    grid[..., chosen] = values
+    return grid

@@ -1,0 +1,145 @@
+"""A vector field on a globe seen from afar, as in the paper's figures.
+
+A ``view`` holds the east, north and up vectors of the point that faces the viewer, as rows. They
+are the picture's right, its top, and the direction out of the page.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._fields.expansion import Expansion
+from .._fields.field import VectorField
+from .._input.checks import Floats
+from .._regions.geometry import east_north_up, lat_lon, unit_vectors
+from .._solver.cap import Cap, Domain
+from ._style import ARROWS, GREY, given_or_new, pyplot
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_PIXELS = 160  # across the shade, which is smooth and is interpolated
+_SMALL_CAP = 25  # degrees; on a whole globe a smaller cap would get too few arrows
+_ZOOM = 1.5  # so we show only this many of its radii
+_DARKEST = 1.5  # the shade would be darkest at this many times the peak, so arrows show on it
+_FEWEST_ARROWS, _MOST_ARROWS = 19, 31  # across the disc; more could not be told apart
+_WEAKEST_ARROW = 0.12  # as a share of the peak; a shorter one would be all head
+_ARROW_STEPS = 1.5  # the length of the longest arrow, in steps from one to the next
+
+
+def vector_field(
+    field: Expansion[tuple[Floats, Floats]] | VectorField,
+    *,
+    center: tuple[float, float] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw a field on a globe: arrows, over a shade that deepens with its magnitude.
+
+    Parameters
+    ----------
+    field
+        A vector :class:`~slepkit.Expansion`, whose region is outlined and, if small, zoomed in on;
+        or a :class:`~slepkit.VectorField`.
+    center
+        The (lat, lon) that faces the viewer; by default the middle of the region, or (30, 0).
+
+    Examples
+    --------
+    >>> basis = sk.VectorBasis(sk.Cap(40, lat=30), 12)
+    >>> len(sk.plot.vector_field(basis.combine(np.eye(len(basis))[2])).images)
+    1
+    """
+    is_vector_expansion = isinstance(field, Expansion) and field._functions.spin
+    if not (is_vector_expansion or isinstance(field, VectorField)):
+        raise TypeError(f"field must be a VectorField or a vector Expansion, not {field!r:.60}")
+    region = None
+    if isinstance(field, Expansion):
+        field._require_single("vector_field")
+        region = field.region
+    view, reach = _view(region, center)
+    ax = given_or_new(ax)
+
+    pixels = np.linspace(-reach, reach, _PIXELS)
+    seen = np.array(field.evaluate(*_seen_at(view, *np.meshgrid(pixels, pixels))))
+    magnitude = np.hypot(*seen)
+    peak = magnitude.max() or 1.0
+    shade = ax.imshow(
+        magnitude,
+        "Blues",
+        vmin=0,
+        vmax=_DARKEST * peak,
+        origin="lower",
+        extent=(-reach, reach, -reach, reach),
+        interpolation="bilinear",
+    )
+    disc = ax.add_patch(pyplot.Circle((0, 0), reach, fill=False, color="0.3", linewidth=0.7))
+
+    across = _arrows_across(seen)
+    steps = np.linspace(-reach, reach, across)
+    x, y = np.meshgrid(steps, steps)
+    lat, lon = _seen_at(view, x, y)
+    east, north = np.array(field.evaluate(lat, lon)) / peak
+    eastward, northward, _ = east_north_up(lat, lon)
+    in_space = east[..., None] * eastward + north[..., None] * northward
+    clear_of_edge = np.hypot(x, y) < 0.97 * reach
+    shown = clear_of_edge & (np.hypot(east, north) > _WEAKEST_ARROW)
+    rightward, upward, _ = view @ in_space[shown].T
+    ax.quiver(
+        x[shown],
+        y[shown],
+        rightward,
+        upward,
+        angles="xy",
+        scale_units="xy",
+        scale=across / (2 * reach * _ARROW_STEPS),
+        width=0.15 / across,
+        **ARROWS,
+    )
+
+    first_line = len(ax.lines)
+    parallels = [Cap(radius) for radius in range(30, 180, 30)]
+    meridians = [Cap(90, 0, lon) for lon in range(0, 180, 30)]
+    for circle in parallels + meridians:
+        _draw_outlines(ax, view, circle, color=GREY, linewidth=0.3, zorder=0.5)
+    if region:
+        _draw_outlines(ax, view, region, color="C1", linewidth=1)
+    for artist in shade, *ax.lines[first_line:]:
+        artist.set_clip_path(disc)
+    frame = -1.02 * reach, 1.02 * reach  # with room for the disc's own line
+    ax.set(xlim=frame, ylim=frame)
+    ax.set_axis_off()
+    return ax
+
+
+def _view(region: Domain | None, center: tuple[float, float] | None) -> tuple[Floats, float]:
+    """Return the view, and the radius of the part of the disc that is shown."""
+    if center is not None or region is None:
+        facing = Cap(90, 30, 0) if center is None else Cap(90, *center)  # which checks the angles
+        return east_north_up(facing.lat, facing.lon), 1.0
+    cap = region._cap
+    reach = np.sin(np.radians(_ZOOM * cap.radius_deg)) if cap.radius_deg < _SMALL_CAP else 1.0
+    return east_north_up(cap.lat, cap.lon), reach
+
+
+def _seen_at(view: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Return the lat and lon that appear at (x, y) on the disc; beyond it, those of its edge."""
+    height = np.sqrt(np.maximum(1 - x * x - y * y, 0))
+    return lat_lon(np.stack([x, y, height], axis=-1) @ view)
+
+
+def _arrows_across(seen: Floats) -> int:
+    """Return an odd number that puts about four arrows on a wavelength of these two images.
+
+    On a disc of radius 1, the wavenumber k makes k / pi waves from side to side.
+    """
+    slope = np.hypot(*np.gradient(seen, 2 / _PIXELS, axis=(1, 2)))
+    wavenumber = np.sqrt(np.sum(slope**2) / (np.sum(seen**2) or 1))
+    count = int(np.clip(1.5 * wavenumber, _FEWEST_ARROWS, _MOST_ARROWS))
+    return count if count % 2 else count + 1
+
+
+def _draw_outlines(ax: "Axes", view: Floats, region: Domain, **style: Any) -> None:
+    for lat, lon in region._outlines():
+        x, y, height = view @ unit_vectors(lat, lon).T
+        in_front = height >= -1e-12  # rounding must not hide the limb itself
+        ax.plot(x, np.where(in_front, y, np.nan), **style)

@@ -1,0 +1,77 @@
+"""What a map can show of each kind of model."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._fields.expansion import Expansion
+from .._fields.field import VectorField
+from .._input.checks import Floats
+from .._solver.cap import Cap, Domain
+
+# Given flat lat and lon, it returns a value for each point, or an (east, north) pair of these.
+Function = Callable[[Floats, Floats], ArrayLike]
+
+
+class Quantity(NamedTuple):
+    name: str  # for the colour bar
+    function: Function
+    is_error: bool = False
+
+
+def region_of(model: object) -> Domain:
+    region = Cap(180) if isinstance(model, VectorField) else getattr(model, "region", model)
+    if not isinstance(region, Domain):
+        raise TypeError(f"model must be a cap or a region, or have one, not be {model!r:.60}")
+    return region
+
+
+def quantity_of(model: object, of: str | Function | None) -> Quantity:
+    """Return the quantity that ``of`` names, by default the first that the model offers."""
+    if callable(of):
+        return Quantity("values", of)
+    if not isinstance(model, Expansion | VectorField):
+        raise TypeError(
+            f"model must be an Expansion or a VectorField, not {model!r:.60}; for anything else, "
+            "give `of` as a function of lat and lon"
+        )
+    offered = _of_field(model)
+    of = next(iter(offered)) if of is None else of
+    if not isinstance(of, str) or of not in offered:
+        raise ValueError(f"of={of!r} is not a function, nor one of {list(offered)}")
+    if of == "error":
+        return Quantity("standard error", offered[of], is_error=True)
+    return Quantity(of, offered[of])
+
+
+def _of_field(model: Expansion[Any] | VectorField) -> dict[str, Function]:
+    def shear(lat: Floats, lon: Floats) -> Floats:
+        ee, nn, en = model.strain(lat, lon)
+        return np.hypot((ee - nn) / 2, en)
+
+    offered: dict[str, Function] = {"values": model.evaluate}
+    if isinstance(model, VectorField) or model._functions.spin:
+        offered = {
+            "arrows": model.evaluate,
+            "values": model.evaluate,
+            "east": _component(model.evaluate, 0),
+            "north": _component(model.evaluate, 1),
+            "speed": _magnitude(model.evaluate),
+            "divergence": model.divergence,
+            "vorticity": model.vorticity,
+            "shear": shear,
+        }
+    if isinstance(model, Expansion):
+        model._require_single("field_map")
+        offered["error"] = _magnitude(model.standard_error)
+    return offered
+
+
+def _component(function: Function, which: int | slice) -> Function:
+    return lambda lat, lon: np.asarray(function(lat, lon))[which]
+
+
+def _magnitude(function: Function) -> Function:
+    return lambda lat, lon: np.linalg.norm(np.atleast_2d(function(lat, lon)), axis=0)

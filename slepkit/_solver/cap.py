@@ -9,10 +9,16 @@ from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import cosdg, sindg
 
+from .. import _chebyshev
 from .._input import checks, samples, units
 from .._input.checks import Complexes, Floats
 from .._storage import stored
 from .recurrence import Colatitudes
+
+# A Gauss rule of 48 nodes integrates a wave to rounding error over 96 radians of its phase.
+_PANEL_NODES = 48
+_PANEL_PHASE = 96
+_ON_RIM_DEG = 1e-12  # rounding must not push a point of the rim outside
 
 
 @runtime_checkable
@@ -80,7 +86,7 @@ class Cap:
 
     def _inside(self, lat: Floats, lon: Floats) -> NDArray[np.bool_]:
         distance = np.degrees(local_coordinates(self, lat, lon)[0].theta)
-        return distance <= self.radius_deg + 1e-12  # rounding must not push the rim outside
+        return distance <= self.radius_deg + _ON_RIM_DEG
 
     def _outlines(self) -> list[tuple[Floats, Floats]]:
         return [geographic(self, np.radians(self.radius_deg), np.linspace(0, 2 * np.pi, 361))]
@@ -88,9 +94,20 @@ class Cap:
     def _rule(self, degree: int) -> tuple[Floats, Floats, Floats]:
         """Return the lat, lon and weights that integrate a field of this bandlimit over the cap."""
         theta, weights = meridian_rule(self, degree)
-        phi = np.linspace(0, 2 * np.pi, degree + 1, endpoint=False)
+        # Evenly spaced points sum every order to zero, from 1 to one less than their number.
+        phi = np.linspace(0, 2 * np.pi, highest_order(self, degree) + 1, endpoint=False)
         lat, lon = geographic(self, theta[:, None], phi)
         return lat.ravel(), lon.ravel(), weights.repeat(phi.size) * 2 * np.pi / phi.size
+
+
+def highest_order(cap: Cap, degree: int) -> int:
+    """Return the order about the cap's centre beyond which a field is below rounding in the cap.
+
+    A field of this bandlimit has at most (degree + 1) sin(theta) waves round the circle of
+    colatitude theta, and its higher orders die away as those of a plane wave do.
+    """
+    widest_circle = float(sindg(min(cap.radius_deg, 90)))
+    return min(degree, _chebyshev.terms((degree + 1) * widest_circle))
 
 
 def meridian_rule(cap: Cap, degree: int, panels: int = 1) -> tuple[Floats, Floats]:
@@ -98,8 +115,9 @@ def meridian_rule(cap: Cap, degree: int, panels: int = 1) -> tuple[Floats, Float
 
     The rule is Gauss's in theta, on at least so many ``panels``. A small cap needs few nodes.
     """
-    radius, (nodes, weights) = np.radians(cap.radius_deg), leggauss(48)
-    panels = max(panels, math.ceil((degree + 1) * radius / 96))
+    radius = np.radians(cap.radius_deg)
+    nodes, weights = leggauss(_PANEL_NODES)
+    panels = max(panels, math.ceil((degree + 1) * radius / _PANEL_PHASE))
     theta = radius / panels * (np.arange(panels)[:, None] + (1 + nodes) / 2)
     return theta.ravel(), (radius / panels / 2 * weights * np.sin(theta)).ravel()
 

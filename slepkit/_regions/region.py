@@ -15,6 +15,7 @@ from .._solver.cap import Cap, geographic
 from .._storage import stored
 from . import shapes
 from .boundary import Boundary
+from .extent import USUAL_SEAM, bounds, seam_of
 from .geometry import angle, unit_vectors
 
 _CHORD_ERROR = 1e-7  # how far the picture of an arc may stray, relative to the region's size
@@ -46,9 +47,20 @@ class Region(ReadOnlyArrays):
     _shape: shapes.Shape
     _view: Cap | None  # the shape is projected about this cap's centre, or else is on the chart
     _inverted: bool  # the region is what the shape leaves out
+    _seam: float  # where the user's turn of longitude starts
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("make a Region with Region.from_outline, from_geometry, from_mask or belt")
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        super().__setstate__(state)
+        if "_seam" not in state:  # the releases did not keep it, so give the maps that they gave
+            _, _, west, east = bounds(self._with_seam(0.0))
+            self._with_seam(0.0 if self._cap.lon > 180 and east - west < 360 else USUAL_SEAM)
+
+    def _with_seam(self, seam: float) -> "Region":
+        vars(self).update(_seam=seam)
+        return self
 
     @classmethod
     def _new(
@@ -64,7 +76,7 @@ class Region(ReadOnlyArrays):
         area = float(boundary.walk(cap, 0)[2].sum())
         if area <= 0:  # the edges go round what is left out
             area, cap = area + 4 * math.pi, Cap(180, cap.lat, cap.lon)
-        vars(region).update(area=area, _cap=cap)
+        vars(region).update(area=area, _cap=cap, _seam=USUAL_SEAM)
         return region
 
     @classmethod
@@ -90,6 +102,7 @@ class Region(ReadOnlyArrays):
                 f"lat {np.shape(lat)} and lon {np.shape(lon)} must list the same vertices"
             )
         lat, lon = samples.positions(lat, lon)
+        seam = seam_of(lon)
         lon = np.where(np.abs(lat) == 90, 0, np.mod(lon, 360))
         edges = shapes.ring(np.column_stack([lon, lat]))
         outline, boundary = Boundary(edges, True), Boundary(shapes.without_retraced(edges), True)
@@ -104,6 +117,7 @@ class Region(ReadOnlyArrays):
             raise ValueError("the region is empty: the outline is a line, or it crosses itself")
         shape = shapes.filled(shapes.drawn(outline, view, _CHORD_ERROR)[0])
         region = cls._new(boundary if area > 0 else boundary.reversed(), shape, view)
+        region = region._with_seam(seam)
         if abs(region.area - 2 * math.pi) < 1e-9:
             raise ValueError(
                 "the outline halves the sphere, so neither side is the smaller; "
@@ -124,7 +138,9 @@ class Region(ReadOnlyArrays):
         >>> round(4 * np.pi / sk.Region.from_geometry(box).area, 12)
         16.0
         """
-        return cls._from_chart(shapes.polygons(shape), "its polygons enclose nothing")
+        parts = shapes.polygons(shape)
+        seam = seam_of(shapes.shapely().get_coordinates(parts)[:, 0])
+        return cls._from_chart(parts, "its polygons enclose nothing")._with_seam(seam)
 
     @classmethod
     def from_mask(cls, lat: ArrayLike, lon: ArrayLike, inside: ArrayLike) -> "Region":
@@ -138,7 +154,7 @@ class Region(ReadOnlyArrays):
         >>> cells.contains(4, [4, 6])
         array([ True, False])
         """
-        lat, lon, flags = _grid(lat, lon, inside)
+        lat, lon, flags, seam = _grid(lat, lon, inside)
         rows, columns = np.clip(_walls("lat", lat), -90, 90), _walls("lon", lon)
         turn = math.copysign(360, lon[1] - lon[0])
         if abs(columns[-1] - columns[0] - turn) < 0.01 * abs(lon[1] - lon[0]):
@@ -146,7 +162,7 @@ class Region(ReadOnlyArrays):
         row, column = np.nonzero(np.diff(flags, axis=1, prepend=0, append=0))
         row, first, last = row[::2], column[::2], column[1::2]
         runs = shapes.shapely().box(columns[first], rows[row], columns[last], rows[row + 1])
-        return cls._from_chart(runs, "no cell of the mask is inside")
+        return cls._from_chart(runs, "no cell of the mask is inside")._with_seam(seam)
 
     @classmethod
     def belt(cls, south: float, north: float) -> "Region":
@@ -172,6 +188,9 @@ class Region(ReadOnlyArrays):
 
     def complement(self) -> "Region":
         """Return the rest of the sphere."""
+        return self._rest()._with_seam(self._seam)
+
+    def _rest(self) -> "Region":
         if self._view:
             return self._new(self._boundary.reversed(), self._shape, self._view, not self._inverted)
         return self._from_chart([shapes.chart() - self._shape], "the sphere has no complement")
@@ -187,7 +206,10 @@ class Region(ReadOnlyArrays):
         >>> sk.Region.belt(-30, 30).buffer(5) == sk.Region.belt(-35, 35)
         True
         """
-        by, why = _angle("degrees", degrees, 180), "the buffer leaves nothing of it"
+        return self._moved(_angle("degrees", degrees, 180))._with_seam(self._seam)
+
+    def _moved(self, by: float) -> "Region":
+        why = "the buffer leaves nothing of it"
         if belts := self._belts:
             moved = [(s - by * (s > -90), n + by * (n < 90)) for s, n in belts]
             return self._from_belts([(max(s, -90), min(n, 90)) for s, n in moved], why)
@@ -272,7 +294,7 @@ def _angle(name: str, value: object, limit: float) -> float:
     return checks.single(name, checks.within(name, degrees, -limit, limit, "it is in degrees"))
 
 
-def _grid(lat: Any, lon: Any, inside: Any) -> tuple[Floats, Floats, Floats]:
+def _grid(lat: Any, lon: Any, inside: Any) -> tuple[Floats, Floats, Floats, float]:
     """Return the two axes of a mask, its longitudes without a jump, and its zeros and ones."""
     inside = inside.astype(float) if hasattr(inside, "astype") else np.asarray(inside, dtype=float)
     if not np.isin(checks.real_array("inside", inside), (0, 1)).all():
@@ -281,8 +303,8 @@ def _grid(lat: Any, lon: Any, inside: Any) -> tuple[Floats, Floats, Floats]:
     lat, lon, flags = grid.lat, grid.lon, grid.values[0]
     if flags.ndim != 2 or lat.ndim != 2 or np.diff(lat).any() or np.diff(lon, axis=0).any():
         raise ValueError("lat and lon must be the axes of a grid, and inside (lat.size, lon.size)")
-    lon = np.unwrap(lon[0], period=360)
-    return lat[:, 0], lon - 360 * np.round(lon.mean() / 360), flags
+    seam, lon = seam_of(lon[0]), np.unwrap(lon[0], period=360)
+    return lat[:, 0], lon - 360 * np.round(lon.mean() / 360), flags, seam
 
 
 def _walls(name: str, centres: Floats) -> Floats:

@@ -1,11 +1,13 @@
 """Global harmonic coefficients in ducc0's layout: their transforms, rotation and exchange.
 
 An ``alm`` has a row for each real potential (a scalar; or a vector field's gradient and curl
-parts) and lists orthonormal complex coefficients for m >= 0, order by order.
+parts) and lists orthonormal complex coefficients for m >= 0, order by order. The harmonics are
+those of (48). A potential is real, so its coefficient of order -m is (-1)^m times the conjugate
+of that of order m, by (12).
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,40 +16,52 @@ from .._input.checks import Complexes, Floats, Integers
 from .._solver.cap import Cap
 from .evaluation import Harmonics
 
-ALL_THREADS = 0
+ALL_THREADS = 0  # as ducc0 writes it
+_BEST_ACCURACY = 2.5e-13  # about the least that ducc0 accepts for scattered points
 _NORMALIZATIONS = ("4pi", "ortho", "schmidt", "unnorm")
+_MOST_UNNORMALIZED = 85  # beyond this degree pyshtools' factorials overflow, and it truncates
+_NEARLY_REAL = 1e-10  # an imaginary part below this share of the largest coefficient is rounding
+
+
+class Layout(NamedTuple):
+    """The order and the degree of each column of an ``alm``."""
+
+    order: Integers
+    degree: Integers
 
 
 def sht() -> Any:
+    """Return ducc0's module of transforms, which only an extra installs."""
     return checks.optional("ducc0", "transforms").sht
 
 
 def lmax_of(alm: Complexes) -> int:
+    """Return the L for which there are (L + 1)(L + 2) / 2 columns."""
     return (math.isqrt(8 * alm.shape[1] + 1) - 3) // 2
 
 
-def layout(lmax: int) -> tuple[Integers, Integers]:
-    """Return the order and the degree of each column."""
-    order, degree = np.triu_indices(lmax + 1)
-    return order, degree
+def layout(lmax: int) -> Layout:
+    return Layout(*np.triu_indices(lmax + 1))
 
 
 def _columns(lmax: int, order: int, spin: int) -> slice:
-    start = abs(order) * (2 * lmax + 1 - abs(order)) // 2
-    return slice(start + max(abs(order), spin), start + lmax + 1)
+    """Return the columns of an order, from the lowest degree that this spin has."""
+    m = abs(order)
+    degree_zero = m * (2 * lmax + 1 - m) // 2  # where it would stand, if the order had it
+    return slice(degree_zero + max(m, spin), degree_zero + lmax + 1)
 
 
 def resized(alm: Complexes, lmax: int) -> Complexes:
     """Cut off the degrees above ``lmax``, or pad with zeros up to it."""
     common = min(lmax, lmax_of(alm))
-    degree = layout(lmax)[1]
-    result = np.zeros((len(alm), degree.size), dtype=complex)
-    result[:, degree <= common] = alm[:, layout(lmax_of(alm))[1] <= common]
+    old, new = layout(lmax_of(alm)).degree, layout(lmax).degree
+    result = np.zeros((len(alm), new.size), dtype=complex)
+    result[:, new <= common] = alm[:, old <= common]
     return result
 
 
-def _mixing(spin: int) -> Complexes:
-    """Return how the rows make up the complex scalar of ``functions``."""
+def _row_weights(spin: int) -> Complexes:
+    """Return how the rows make up the complex scalar of ``functions``: for a vector, as in (46)."""
     return np.array([-1, 1j] if spin else [1], dtype=complex)
 
 
@@ -55,14 +69,21 @@ def one_order(alm: Complexes, order: int) -> Complexes:
     """Return the complex scalar's coefficients of one order, from the lowest degree up."""
     spin = len(alm) - 1
     rows = alm[:, _columns(lmax_of(alm), order, spin)]
-    return _mixing(spin) @ (rows if order >= 0 else (-1) ** -order * rows.conj())
+    if order < 0:
+        rows = (-1) ** -order * rows.conj()
+    return _row_weights(spin) @ rows
 
 
 def from_harmonics(harmonics: Harmonics, lmax: int, spin: int) -> Complexes:
-    """Undo ``one_order``, for all the orders given."""
+    """Undo ``one_order``, for all the orders given.
+
+    A potential is the mean of a complex series and its conjugate. So each order gives half to its
+    own columns, and half to those of the opposite order; an ``alm`` keeps the one with m >= 0.
+    """
     alm = np.zeros((spin + 1, (lmax + 1) * (lmax + 2) // 2), dtype=complex)
     for order, weights in harmonics.items():
-        half, columns = np.outer(_mixing(spin).conj(), weights) / 2, _columns(lmax, order, spin)
+        half = np.outer(_row_weights(spin).conj(), weights) / 2
+        columns = _columns(lmax, order, spin)
         if order >= 0:
             alm[:, columns] += half
         if order <= 0:
@@ -72,25 +93,48 @@ def from_harmonics(harmonics: Harmonics, lmax: int, spin: int) -> Complexes:
 
 def rotated(alm: Complexes, cap: Cap, *, to_cap: bool) -> Complexes:
     """Go from geographic coordinates to those of the cap, or back."""
-    tilt, lon = math.radians(90 - cap.lat), math.radians(cap.lon % 360)
-    angles = (-lon, -tilt, 0.0) if to_cap else (0.0, tilt, lon)
-    return np.array([sht().rotate_alm(row, lmax_of(alm), *angles, ALL_THREADS) for row in alm])
+    tilt = math.radians(90 - cap.lat)
+    lon = math.radians(cap.lon % 360)
+    euler_angles = (-lon, -tilt, 0.0) if to_cap else (0.0, tilt, lon)  # about z, y and z in turn
+    lmax = lmax_of(alm)
+    return np.array([sht().rotate_alm(row, lmax, *euler_angles, ALL_THREADS) for row in alm])
 
 
 def synthesize(alm: Complexes, lat: Floats, lon: Floats, spin: int) -> Floats:
     """Return a scalar, or two components (θ and φ at spin 1), as (component, *lat.shape)."""
     if not lat.size:
         return np.empty((len(alm), *lat.shape))
-    places = np.radians(np.column_stack([90 - lat.ravel(), lon.ravel() % 360]))
+    theta_and_phi = np.radians(np.column_stack([90 - lat.ravel(), lon.ravel() % 360]))
     values: Floats = sht().synthesis_general(
-        alm=alm, spin=spin, lmax=lmax_of(alm), loc=places, epsilon=2.5e-13,
+        alm=alm,
+        spin=spin,
+        lmax=lmax_of(alm),
+        loc=theta_and_phi,
+        epsilon=_BEST_ACCURACY,
         nthreads=ALL_THREADS,
-    )  # fmt: skip
+    )
     return values.reshape(len(alm), *lat.shape)
 
 
 def from_pyshtools(coeffs: Any) -> Complexes:
-    """Return the ``alm`` of a real function given as a ``pyshtools.SHCoeffs``."""
+    """Return the ``alm`` of a real function given as a ``pyshtools.SHCoeffs``.
+
+    The terms C cos(m phi) and S sin(m phi) of a real series make (C - iS) / sqrt(2) for m > 0.
+    """
+    _require_plain_series(coeffs)
+    order, degree = layout(coeffs.lmax)
+    halves = coeffs.convert(normalization="ortho", csphase=-1).coeffs[:, degree, order]
+    if coeffs.kind == "real":
+        cosine, sine = halves
+        return np.array([np.where(order, (cosine - 1j * sine) / math.sqrt(2), cosine)])
+    positive, negative = halves
+    mirrored = (-1) ** order * np.where(order, negative, positive).conj()
+    if np.abs(positive - mirrored).max() > _NEARLY_REAL * np.abs(positive).max():
+        raise ValueError("the SHCoeffs describe a complex function; pass its two parts in turn")
+    return np.array([positive])
+
+
+def _require_plain_series(coeffs: Any) -> None:
     pyshtools = checks.optional("pyshtools", "pyshtools")
     for kind, factor in ("SHMagCoeffs", "-1"), ("SHGravCoeffs", "c.gm / c.r0**2"):
         if isinstance(coeffs, getattr(pyshtools, kind)):
@@ -107,14 +151,6 @@ def from_pyshtools(coeffs: Any) -> Complexes:
         )
     if not np.isfinite(coeffs.coeffs).all():
         raise ValueError("the SHCoeffs hold NaN or infinite coefficients")
-    order, degree = layout(coeffs.lmax)
-    first, second = coeffs.convert(normalization="ortho", csphase=-1).coeffs[:, degree, order]
-    if coeffs.kind == "real":
-        return np.array([np.where(order, (first - 1j * second) / math.sqrt(2), first)])
-    mirrored = (-1) ** order * np.where(order, second, first).conj()
-    if np.abs(first - mirrored).max() > 1e-10 * np.abs(first).max():
-        raise ValueError("the SHCoeffs describe a complex function; pass its two parts in turn")
-    return np.array([first])
 
 
 def to_pyshtools(row: Complexes, normalization: str = "4pi", csphase: int = 1) -> Any:
@@ -122,14 +158,20 @@ def to_pyshtools(row: Complexes, normalization: str = "4pi", csphase: int = 1) -
     lmax = lmax_of(row[None])
     if normalization not in _NORMALIZATIONS:
         raise ValueError(f"normalization={normalization!r} is not one of {_NORMALIZATIONS}")
-    if normalization == "unnorm" and lmax > 85:
+    if normalization == "unnorm" and lmax > _MOST_UNNORMALIZED:
         raise ValueError(
-            f"pyshtools keeps unnormalised coefficients only to degree 85, and lmax={lmax}; "
-            "choose another normalization"
+            f"pyshtools keeps unnormalised coefficients only to degree {_MOST_UNNORMALIZED}, "
+            f"and lmax={lmax}; choose another normalization"
         )
     order, degree = layout(lmax)
     array = np.zeros((2, lmax + 1, lmax + 1))
-    scaled = np.where(order, math.sqrt(2) * row, row.real)
-    array[:, degree, order] = scaled.real, -scaled.imag
+    array[:, degree, order] = cosines_and_sines(row)
     build = checks.optional("pyshtools", "pyshtools").SHCoeffs.from_array
     return build(array, normalization="ortho", csphase=-1).convert(normalization, csphase)
+
+
+def cosines_and_sines(row: Complexes) -> Floats:
+    """Return a row of an ``alm`` in real orthonormal harmonics, as (cosine or sine, column)."""
+    order = layout(lmax_of(row[None])).order
+    scaled = np.where(order, math.sqrt(2) * row, row.real)
+    return np.array([scaled.real, -scaled.imag])

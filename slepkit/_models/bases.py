@@ -1,21 +1,22 @@
 """Slepian bases of a cap or a region, for tangential vector fields and for scalar fields."""
 
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, ClassVar, Generic, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._fields import region_functions, transforms
+from .._fields import projection, region_functions
 from .._fields.expansion import Expansion, Values, at_positions, packed
 from .._fields.field import VectorField
 from .._fields.functions import Block, Functions
 from .._frozen import ReadOnlyArrays
 from .._inference.least_squares import Damping, check_damping
 from .._input import checks, samples
-from .._input.checks import Complexes, Floats, Integers
+from .._input.checks import Floats, Integers
 from .._parallel import map_orders
 from .._progress import progress_bar
 from .._regions.region import Region
@@ -24,6 +25,9 @@ from .._solver.order import eigenvectors
 from .._solver.spectrum import Spectrum, best, shannon_number
 from .._storage import stored
 from . import fitting
+
+if TYPE_CHECKING:
+    from pyshtools import SHCoeffs  # type: ignore[import-untyped, unused-ignore]
 
 
 def cap_functions(
@@ -190,11 +194,6 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
             )
         return Expansion(self._functions, coefficients)
 
-    def _project(self, alm: Complexes) -> Expansion[Values]:
-        local = transforms.rotated(transforms.resized(alm, self.lmax), self.cap, to_cap=True)
-        harmonics = {b.order: transforms.one_order(local, b.order) for b in self._functions.blocks}
-        return self.combine(self._functions.from_harmonics(harmonics))
-
     def _fit(
         self, lat: Any, lon: Any, named: Any, sigma: Any, damping: Damping, progress: bool | None
     ) -> Expansion[Values]:
@@ -281,8 +280,13 @@ class VectorBasis(_Basis[tuple[Floats, Floats]]):
         """
         return self._fit(lat, lon, {"east": east, "north": north}, sigma, damping, progress)
 
-    def project(self, field: VectorField) -> Expansion[tuple[Floats, Floats]]:
+    def project(
+        self, field: VectorField | Iterable[VectorField]
+    ) -> Expansion[tuple[Floats, Floats]]:
         """Return the exact inner products of a global field with the basis, over the sphere.
+
+        A sequence of fields gives a stack. What lies above ``lmax``, or in the functions that
+        the basis leaves out, is lost.
 
         Examples
         --------
@@ -290,12 +294,7 @@ class VectorBasis(_Basis[tuple[Floats, Floats]]):
         >>> basis.project(basis.combine([1, 2, 3]).to_field()).coefficients.round(12)
         array([1., 2., 3.])
         """
-        if not isinstance(field, VectorField):
-            raise TypeError(
-                f"field must be a VectorField, not {type(field).__name__}; "
-                "make one with VectorField.from_grid or VectorField.from_potential"
-            )
-        return self._project(field._alm)
+        return projection.of_vectors(self._functions, field)
 
 
 @stored("ScalarBasis")
@@ -328,6 +327,20 @@ class ScalarBasis(_Basis[Floats]):
         """Fit the basis to the values inside the region, as :meth:`VectorBasis.fit` does."""
         return self._fit(lat, lon, {"values": values}, sigma, damping, progress)
 
-    def project(self, field: Any) -> Expansion[Floats]:
-        """Return the exact inner products with a ``pyshtools.SHCoeffs``, in any convention."""
-        return self._project(transforms.from_pyshtools(field))
+    def project(self, field: "SHCoeffs | Iterable[SHCoeffs]") -> Expansion[Floats]:
+        """Return the exact inner products with a ``pyshtools.SHCoeffs``, in any convention.
+
+        A sequence of them gives a stack, and their bandlimits may differ. Their ``errors`` are
+        taken to be independent, and give the result its ``standard_error`` and ``sample``. These
+        count that noise alone, and not what the bandlimit or the basis leaves out.
+
+        Examples
+        --------
+        >>> from pyshtools import SHCoeffs
+        >>> one = np.ones((2, 1, 1))
+        >>> months = [SHCoeffs.from_array(mean * one, errors=0.5 * one) for mean in (3, 4)]
+        >>> stack = sk.ScalarBasis(sk.Cap(90), 0).project(months)
+        >>> stack.evaluate(50, 0).round(12), stack.standard_error(50, 0).round(12)
+        (array([3., 4.]), array([0.5, 0.5]))
+        """
+        return projection.of_scalars(self._functions, field)

@@ -79,15 +79,17 @@ function explore(root, data) {
     trace((phi) => place(radius * radians, phi), "#e86f0c", 3.5);
 
     pen.fillStyle = getComputedStyle(root).color;
-    for (const up of range(-15, 15).map((row) => row / 15)) {
-      for (const across of range(-15, 15).map((column) => column / 15)) {
+    const steps = 11; // from the middle to the edge; with more, the arrows are too small on a phone
+    const places = range(-steps, steps).map((step) => step / steps);
+    for (const up of places) {
+      for (const across of places) {
         const { theta, phi, value } = seenAt(across, up);
         if (Math.hypot(across, up) > 0.97 || Math.abs(value) < 0.08) continue;
         const angle = order * (phi + turn * radians) - (rank % 2 ? 0 : Math.PI / 2);
         const [south, east] = [Math.cos(angle), -Math.sin(angle)];
         const toEast = place(Math.PI / 2, phi + Math.PI / 2);
         const vector = place(theta + Math.PI / 2, phi).map((v, k) => south * v + east * toEast[k]);
-        const length = 0.036 * Math.sign(value) * Math.sqrt(Math.abs(value));
+        const length = (0.54 / steps) * Math.sign(value) * Math.sqrt(Math.abs(value));
         arrow(across, up, ...project(vector).map((v) => length * v));
       }
     }

@@ -1,7 +1,7 @@
 """A bandlimited tangential vector field on the whole sphere."""
 
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,11 @@ from .._storage import stored
 from . import transforms
 from .analysis import analyse
 from .functions import strain_tensor
+
+if TYPE_CHECKING:
+    from pyshtools import SHCoeffs  # type: ignore[import-untyped, unused-ignore]
+
+_GRADIENT, _CURL = 0, 1  # the rows of the alm
 
 
 @stored("VectorField")
@@ -86,7 +91,7 @@ class VectorField(ReadOnlyArrays):
         return cls._from_alm(analyse(lat, lon, u.data, v.data, lmax))
 
     @classmethod
-    def from_potential(cls, coeffs: Any) -> Self:
+    def from_potential(cls, coeffs: "SHCoeffs") -> Self:
         """Return the surface gradient of a ``pyshtools.SHCoeffs``, in any of its conventions."""
         potential = transforms.from_pyshtools(coeffs)
         lmax = checks.indices(max(1, transforms.lmax_of(potential)), 0, 1)[0]
@@ -100,18 +105,20 @@ class VectorField(ReadOnlyArrays):
 
     def divergence(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """Return the divergence on the unit sphere; divide by your sphere's radius."""
-        return self._laplacian(0, lat, lon)
+        return self._laplacian(_GRADIENT, lat, lon)
 
     def vorticity(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
         """Return the outward curl on the unit sphere; divide by your sphere's radius."""
-        return self._laplacian(1, lat, lon)
+        return self._laplacian(_CURL, lat, lon)
 
     def strain(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Floats, Floats, Floats]:
         """Return ``(ee, nn, en)`` on the unit sphere, as :meth:`Expansion.strain` does."""
         lat, lon = samples.positions(lat, lon)
-        alm = transforms.resized(self._alm, max(self.lmax, 2))
-        l = transforms.layout(transforms.lmax_of(alm))[1]
-        stretch, skew = transforms.synthesize(alm * np.sqrt(abs((l - 1) * (l + 2))), lat, lon, 2)
+        lmax = max(self.lmax, 2)  # the lowest degree of spin 2
+        l = transforms.layout(lmax).degree
+        gain = np.sqrt(np.abs((l - 1) * (l + 2)))  # of the derivative that raises the spin to 2
+        alm = transforms.resized(self._alm, lmax) * gain
+        stretch, skew = transforms.synthesize(alm, lat, lon, 2)
         return strain_tensor(self.divergence(lat, lon), stretch - 1j * skew)
 
     def coefficient(self, degree: int, order: int, sign: int) -> complex:
@@ -122,23 +129,29 @@ class VectorField(ReadOnlyArrays):
             return self.coefficient(degree, -order, 1).conjugate()
         if degree > self.lmax:
             return 0j
-        return complex(transforms.one_order(self._alm, order)[degree - self.lmax - 1]) / 2**0.5
+        from_the_end = degree - self.lmax - 1
+        of_scalar = complex(transforms.one_order(self._alm, order)[from_the_end])
+        return of_scalar / 2**0.5  # the complex scalar is sqrt(2) times v+
 
-    def to_pyshtools(self, *, normalization: str = "4pi", csphase: int = 1) -> tuple[Any, Any]:
+    def to_pyshtools(
+        self, *, normalization: str = "4pi", csphase: int = 1
+    ) -> "tuple[SHCoeffs, SHCoeffs]":
         """Return the potential Φ and the stream function Ψ as two ``pyshtools.SHCoeffs``.
 
         The field is ∇Φ + r̂ × ∇Ψ on the unit sphere. The keywords are those of pyshtools.
         """
-        rows = self._alm / np.maximum(_wavenumbers(self.lmax), 1)
+        rows = self._alm / np.maximum(_wavenumbers(self.lmax), 1)  # degree 0 holds only zeros
         potential, stream = (transforms.to_pyshtools(row, normalization, csphase) for row in rows)
         return potential, stream
 
     def _laplacian(self, row: int, lat: ArrayLike, lon: ArrayLike) -> Floats:
+        """Return that of Φ or of Ψ: by (44), -l(l + 1) times a row over its wavenumber."""
         alm = -_wavenumbers(self.lmax) * self._alm[row : row + 1]
         values: Floats = transforms.synthesize(alm, *samples.positions(lat, lon), 0)[0]
         return values
 
 
 def _wavenumbers(lmax: int) -> Floats:
-    degree = transforms.layout(lmax)[1]
+    """Return sqrt(l(l + 1)) for each column: the norm of a harmonic's gradient, as in (47)."""
+    degree = transforms.layout(lmax).degree
     return np.sqrt(degree * (degree + 1.0))

@@ -2,103 +2,37 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._fields import projection, region_functions
+from .._fields import cap_functions, projection, region_functions
 from .._fields.expansion import Expansion, Values, at_positions, packed
 from .._fields.field import VectorField
-from .._fields.functions import Block, Functions
+from .._fields.functions import Functions
 from .._frozen import ReadOnlyArrays
 from .._inference.least_squares import Damping, check_damping
 from .._input import checks, samples
 from .._input.checks import Floats, Integers
-from .._parallel import map_orders
-from .._progress import progress_bar
 from .._regions.region import Region
 from .._solver.cap import Cap
-from .._solver.order import eigenvectors
-from .._solver.spectrum import Spectrum, best, shannon_number
+from .._solver.spectrum import shannon_number
 from .._storage import stored
 from . import fitting
 
 if TYPE_CHECKING:
     from pyshtools import SHCoeffs  # type: ignore[import-untyped, unused-ignore]
 
-
-def cap_functions(
-    ranked: Spectrum, count: int, executor: Executor | None, progress: bool | None
-) -> Functions:
-    """Return the first ``count`` real functions of a spectrum, ``spin + 1`` from each G_mn."""
-    cap, lmax, spin = ranked.cap, ranked.lmax, ranked.spin
-    order, rows = (part[: -(-count // (spin + 1))] for part in (ranked.order, ranked.index))
-    jobs = {m: int(rows[order == m].max()) + 1 for m in np.unique(order).tolist() if spin or m >= 0}
-    with progress_bar(progress, len(jobs), "order") as advance:
-        vectors = map_orders(partial(eigenvectors, cap, lmax, spin), jobs, executor, advance)
-    return Functions(cap, lmax, spin, _blocks(spin, count, order, rows, vectors))
+_BOOKKEEPING = 20  # the doubles that an eigenvector needs beside its coefficients
 
 
-def _blocks(
-    spin: int, count: int, order: Integers, rows: Integers, vectors: dict[int, Floats]
-) -> tuple[Block, ...]:
-    """Make real functions from these rows of these orders. A scalar needs no vectors for m < 0."""
-    order, rows = (part.repeat(spin + 1)[:count] for part in (order, rows))
-    if spin:  # the real and imaginary parts of (74)
-        phases = np.where(np.arange(count) % 2, -1j, 1)
-    else:  # cos(m phi) for m >= 0, and sin(|m| phi) for m < 0
-        phases = np.where(order, np.sqrt(2), 1) * np.where(order < 0, 1j, 1)
-    blocks = []
-    for m in np.unique(order).tolist():
-        at = np.flatnonzero(order == m)
-        source, sign = (m, 1) if spin or m >= 0 else (-m, (-1) ** -m)  # by (12)
-        used = sign * vectors[source][: rows[at].max() + 1]
-        blocks.append(Block(m, used, rows[at], phases[at], at))
-    return tuple(blocks)
-
-
-def _region_functions(
-    region: Region,
-    lmax: int,
-    spin: int,
-    count: int | None,
-    floor: float,
-    executor: Executor | None,
-    progress: bool | None,
-) -> tuple[Functions, Floats, Floats]:
-    """Return ``count`` functions, or those that reach ``floor``, and eta and 1 - eta of each G."""
-    cap, each = region._cap, spin + 1
-    if 0 < floor < region_functions.TIE:
-        raise ValueError(
-            f"min_concentration={floor:g} is below {region_functions.TIE:g}, "
-            "and only a Cap's concentrations are told apart there; raise it, or give count"
-        )
-
-    def wanted(eta: Floats) -> int:
-        if eta[0] < floor:
-            raise ValueError(
-                f"no function reaches min_concentration={floor:g}: the best has {eta[0]:.3g}; "
-                "lower it, or raise lmax"
-            )
-        return count or each * int(np.count_nonzero(eta >= floor))
-
-    if region._belts:
-        angles, order, rows, vectors = region_functions.belts(
-            region, lmax, spin, executor, progress
-        )
-        eta = np.cos(angles) ** 2
-        blocks = _blocks(spin, wanted(eta), order, rows, vectors)
-        return Functions(cap, lmax, spin, blocks, None, region), eta, np.sin(angles) ** 2
-
-    ranked = region_functions.spanning(
-        cap, lmax, spin, -(-(count or 1) // each), executor, progress
-    )
-    span = cap_functions(ranked, each * len(ranked), executor, progress)
-    eta, mixing = region_functions.in_span(region, span, wanted)
-    return replace(span, mixing=mixing, region=region), eta, 1 - eta
+def _share(name: str, value: object) -> float:
+    share = checks.single(name, checks.finite(name, value))
+    if not 0 < share < 1:
+        raise ValueError(f"{name}={share} is outside (0, 1); it is a share of the energy")
+    return share
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -126,38 +60,40 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
         shannon = shannon_number(cap, lmax, spin=self._spin)
         lmax, _, spin = checks.indices(lmax, 0, self._spin)
         each = spin + 1
-        floor = 0.0
         if min_concentration is None:
+            available = each * ((lmax + 1) ** 2 - spin)  # for vector fields, (55)
             count = each * max(1, round(shannon)) if count is None else count
-            count = checks.count_up_to(count, each * ((lmax + 1) ** 2 - spin))
-        elif count is not None:
-            raise ValueError("give count or min_concentration, not both")
+            count, floor = checks.count_up_to(count, available), 0.0
+        elif count is None:
+            floor = _share("min_concentration", min_concentration)
         else:
-            name = "min_concentration"
-            floor = checks.single(name, checks.finite(name, min_concentration))
-            if not 0 < floor < 1:
-                raise ValueError(f"{name}={floor} is outside (0, 1); it is a share of the energy")
+            raise ValueError("give count or min_concentration, not both")
         size = count or round(each * shannon)
         checks.require_memory(
-            size / each * (lmax + 20), f"a basis of {size} functions", "lower count or lmax"
+            size / each * (lmax + _BOOKKEEPING),
+            f"a basis of {size} functions",
+            "lower count or lmax",
         )
 
+        request = cap_functions.Request(lmax, spin, count, floor, executor, progress)
         if isinstance(cap, Region):
-            functions, *shares = _region_functions(
-                cap, lmax, spin, count, floor, executor, progress
-            )
+            ranked = region_functions.solve(cap, request)
         else:
-            ranked = best(cap, lmax, spin, count and -(-count // each), executor, progress, floor)
-            functions = cap_functions(ranked, count or each * len(ranked), executor, progress)
-            shares = [ranked.concentration, ranked.leakage]
-            self._set(order=ranked.order.repeat(each)[: len(functions)])
-        eta, leakage = (share.repeat(each)[: len(functions)] for share in shares)
-        self._set(cap=cap._cap, lmax=lmax, concentration=eta, leakage=leakage, _functions=functions)
+            ranked = cap_functions.solve(cap, request)
+        self._set(
+            cap=cap._cap,
+            lmax=lmax,
+            concentration=ranked.for_each_function(ranked.concentration),
+            leakage=ranked.for_each_function(ranked.leakage),
+            _functions=ranked.functions,
+        )
+        if ranked.order is not None:
+            self._set(order=ranked.for_each_function(ranked.order))
 
     @property
-    def region(self) -> Any:
+    def region(self) -> Cap | Region:
         """The :class:`Cap` or :class:`Region` that was given. ``cap`` is a cap round it."""
-        return self._functions.region or self.cap
+        return cast(Cap | Region, self._functions.region or self.cap)
 
     @property
     def order(self) -> Integers:
@@ -179,7 +115,8 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
         limits along the meridian ``lon``.
         """
         function = partial(self._functions.evaluate, progress=progress)
-        return cast(Values, packed(at_positions(function, lat, lon, (self._spin + 1) * len(self))))
+        values_per_point = (self._spin + 1) * len(self)
+        return cast(Values, packed(at_positions(function, lat, lon, values_per_point)))
 
     def combine(self, coefficients: ArrayLike) -> Expansion[Values]:
         """Return the sum of the functions with the given coefficients, one for each.

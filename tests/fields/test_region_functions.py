@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 import shapely
 from numpy.polynomial.legendre import leggauss
+from scipy.linalg import lapack
 from scipy.special import sindg, sph_harm_y_all
 
 import slepkit as sk
-from slepkit._fields import region_functions
+from slepkit._fields import belt_functions, region_functions, ties
 from slepkit._regions.geometry import lat_lon, unit_vectors
 
 BASES = [sk.ScalarBasis, sk.VectorBasis]
@@ -195,7 +196,8 @@ def test_rounding_errors_change_no_function_even_among_ties(Basis, make, lmax, m
 
     lat, lon = lat_lon(rng.normal(size=(50, 3)))
     here = Basis(make(0), lmax, min_concentration=1e-3)
-    monkeypatch.setattr(region_functions, "eigh", other_eigh)
+    for module in region_functions, belt_functions, ties:
+        monkeypatch.setattr(module, "eigh", other_eigh)
     there = Basis(make(3), lmax, count=len(here))
     assert (np.abs(np.diff(here.concentration[:: Basis._spin + 1])) < 1e-13).any() or Basis._spin
     assert np.abs(np.subtract(here.evaluate(lat, lon), there.evaluate(lat, lon))).max() < 1e-4
@@ -277,3 +279,37 @@ def test_saved_coefficients_keep_their_meaning():
         assert [np.sum(m.evaluate([55, -60], 175)) for m in models] == pytest.approx(
             saved, abs=1e-6
         )
+
+
+def test_the_rule_for_ties_on_a_case_worked_by_hand():
+    """Rows 0 and 2 span the tie, in a turned basis, and row 2 is the preferred one."""
+    vectors = np.array([[0.6, 0.8j, 0], [0, 0, -1j], [-0.8, 0.6j, 0]])
+    before = vectors.copy()
+    run_of = ties.runs(np.array([1, 1 - 5e-11, 0.3]), 1e-10)
+    chosen = ties.settled(vectors, run_of, rank=np.array([2, 1, 0]))
+    np.testing.assert_allclose(chosen, [[0, 1, 0], [0, 0, 1], [1, 0, 0]], atol=1e-14)
+    np.testing.assert_array_equal(vectors, before)
+
+
+def test_the_most_functions_are_those_whose_workspace_32_bits_can_count():
+    n = region_functions._MOST_FUNCTIONS
+    assert lapack.dsyevd_lwork(n)[0] == 1 + 6 * n + 2 * n**2 < 2**31
+    assert lapack.zheevd_lwork(n)[2] == 1 + 5 * n + 2 * n**2
+    assert 1 + 5 * (n + 1) + 2 * (n + 1) ** 2 >= 2**31
+
+
+@pytest.mark.parametrize("Basis", BASES)
+def test_a_region_too_large_for_the_eigensolver_is_refused_on_any_machine(Basis, monkeypatch):
+    monkeypatch.setattr(region_functions.checks, "require_memory", lambda *_: None)
+    monkeypatch.setattr(region_functions, "best", None)  # so before any work
+    with pytest.raises(ValueError, match=r"at least 33,12\d functions .* 32,766; lower lmax"):
+        Basis(outline(HOOK).complement(), 181, count=2)
+
+
+def test_the_limit_is_on_the_span_and_not_on_the_shannon_number(monkeypatch):
+    region = outline(HOOK)
+    span = sk.ScalarBasis(region, 12)._functions.mixing.shape[1]
+    monkeypatch.setattr(region_functions, "_MOST_FUNCTIONS", span)
+    sk.ScalarBasis(region, 12)
+    with pytest.raises(ValueError, match="lower lmax"):
+        sk.ScalarBasis(region, 13)

@@ -1,0 +1,97 @@
+"""The real Slepian functions of a cap, from the eigenvectors of the commuting matrix.
+
+Each G_mn gives ``spin + 1`` real functions: one scalar, or the two parts of the field (74).
+"""
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._input.checks import Floats, Integers
+from .._parallel import map_orders
+from .._progress import progress_bar
+from .._solver.cap import Cap
+from .._solver.order import eigenvectors
+from .._solver.spectrum import Spectrum, best
+from .functions import Block, Functions
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which functions a caller wants, and how to run the work."""
+
+    lmax: int
+    spin: int
+    count: int | None  # so many real functions, or if None
+    floor: float  # all whose concentration is at least this
+    executor: Executor | None
+    progress: bool | None
+
+    def solutions(self, count: int) -> int:
+        """Return how many eigenvectors it takes to make so many real functions."""
+        return math.ceil(count / (self.spin + 1))
+
+    def count_among(self, concentration: Floats) -> int:
+        """Return how many real functions are wanted, given all the eigenvalues, best first."""
+        if concentration[0] < self.floor:
+            raise ValueError(
+                f"no function reaches min_concentration={self.floor:g}: "
+                f"the best has {concentration[0]:.3g}; lower it, or raise lmax"
+            )
+        return self.count or (self.spin + 1) * int(np.count_nonzero(concentration >= self.floor))
+
+
+class Ranked(NamedTuple):
+    """Real functions, best first, and the eigenvalues that they came from."""
+
+    functions: Functions
+    concentration: Floats
+    leakage: Floats
+    order: Integers | None = None  # only a cap's functions have one each
+
+    def for_each_function(self, values: Floats | Integers) -> Floats | Integers:
+        """Turn a value for each eigenvalue into one for each real function."""
+        return values.repeat(self.functions.spin + 1)[: len(self.functions)]
+
+
+def solve(cap: Cap, request: Request) -> Ranked:
+    lmax, spin, count = request.lmax, request.spin, request.count
+    solutions = None if count is None else request.solutions(count)
+    spectrum = best(cap, lmax, spin, solutions, request.executor, request.progress, request.floor)
+    functions = of_spectrum(spectrum, count or (spin + 1) * len(spectrum), request)
+    return Ranked(functions, spectrum.concentration, spectrum.leakage, spectrum.order)
+
+
+def of_spectrum(spectrum: Spectrum, count: int, request: Request) -> Functions:
+    """Return the first ``count`` real functions of a spectrum."""
+    cap, lmax, spin = spectrum.cap, spectrum.lmax, spectrum.spin
+    used = slice(request.solutions(count))
+    order, index = spectrum.order[used], spectrum.index[used]
+    orders = [m for m in np.unique(order).tolist() if spin or m >= 0]  # by (12), -m is as m
+    depths = {m: int(index[order == m].max()) + 1 for m in orders}
+    solve_orders = partial(eigenvectors, cap, lmax, spin)
+    with progress_bar(request.progress, len(depths), "order") as advance:
+        vectors = map_orders(solve_orders, depths, request.executor, advance)
+    return Functions(cap, lmax, spin, real_blocks(spin, count, order, index, vectors))
+
+
+def real_blocks(
+    spin: int, count: int, order: Integers, rows: Integers, vectors: dict[int, Floats]
+) -> tuple[Block, ...]:
+    """Make real functions from these rows of these orders. A scalar needs no vectors for m < 0."""
+    order, rows = (part.repeat(spin + 1)[:count] for part in (order, rows))
+    if spin:  # the real and imaginary parts of (74)
+        phases = np.where(np.arange(count) % 2, -1j, 1)
+    else:  # cos(m phi) for m >= 0, and sin(|m| phi) for m < 0
+        phases = np.where(order, np.sqrt(2), 1) * np.where(order < 0, 1j, 1)
+    blocks = []
+    for m in np.unique(order).tolist():
+        at = np.flatnonzero(order == m)
+        source, sign = (m, 1) if spin or m >= 0 else (-m, (-1) ** -m)  # by (12)
+        used = sign * vectors[source][: rows[at].max() + 1]
+        blocks.append(Block(m, used, rows[at], phases[at], at))
+    return tuple(blocks)

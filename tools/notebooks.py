@@ -103,7 +103,7 @@ def standalone(chapter: Path, values: list[str]) -> Any:
             carried += [carrying_code(chapter)] if "Page(" in code else []
             cells += [new_code_cell(text, metadata=_FOLDED) for text in carried]
         if caption := cell.metadata.get("mystnb", {}).get("figure", {}).get("caption"):
-            cells.append(new_markdown_cell(caption))
+            cells.append(new_markdown_cell(caption, metadata={"caption": True}))
     return nbformat.v4.new_notebook(
         cells=cells, metadata={"kernelspec": source.metadata.kernelspec}
     )

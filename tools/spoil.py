@@ -26,7 +26,7 @@ from sympy.core.function import AppliedUndef
 
 from slepkit.verify import Claim, Page
 from slepkit.verify._claim import _vanishes, entry
-from slepkit.verify._page import Formula
+from slepkit.verify._sources import Formula
 from tools.chapters import is_chapter
 
 BOOK = Path(__file__).parents[1] / "book"

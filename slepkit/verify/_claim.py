@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
@@ -16,9 +16,15 @@ from sympy.core.function import AppliedUndef
 
 from . import _page
 from ._algebra import numeric
+from ._sources import COPY, Formula, UnreadableError, remarks
 
 VERDICTS = ("reproduced", "corrected", "qualified", "definition")
 EVIDENCE = ("symbolic", "exact", "high-precision", "numerical")
+
+# A misprint is evaluated to 50 digits. What is left of a true zero is far below this size.
+DIGITS, NOT_ZERO = 50, 1e-30
+
+Residuals: TypeAlias = "sympy.Expr | int | Iterable[Residuals] | Callable[[], Residuals]"
 
 
 def entry(name: int | str) -> str:
@@ -67,8 +73,14 @@ def _size_somewhere(expression: Any) -> float:
         found = sorted(expression.atoms(unknown), key=str)
         expression = expression.xreplace({part: sympy.Symbol(str(part)) for part in found})
     symbols = sorted(expression.free_symbols, key=str)
+    # Distinct values inside (0, 1), where every root in the book is real.
     point = {symbol: sympy.Rational(7, 11 + 2 * n) for n, symbol in enumerate(symbols)}
-    return abs(complex(expression.subs(point).evalf(50, chop=True)))
+    return abs(complex(expression.subs(point).evalf(DIGITS, chop=True)))
+
+
+def _is_download() -> bool:
+    """Say whether this is a downloaded notebook, whose reader may have edited its text."""
+    return any(text.startswith(COPY) for text in _page.Page.texts.values())
 
 
 @dataclass(frozen=True)
@@ -109,7 +121,7 @@ class Claim:
         if self.verdict not in VERDICTS:
             raise ValueError(f"verdict={self.verdict!r} is not one of {VERDICTS}")
 
-    def symbolic(self, residuals: Any, *, printed: Any = None) -> None:
+    def symbolic(self, residuals: Residuals, *, printed: "Residuals | None" = None) -> None:
         """Prove that SymPy expressions in free degrees and orders vanish identically.
 
         ``residuals`` is one left side minus right side, or any nesting of them. ``printed`` is
@@ -117,7 +129,7 @@ class Claim:
         """
         self._vanish("symbolic", residuals, printed)
 
-    def exact(self, residuals: Any, *, printed: Any = None) -> None:
+    def exact(self, residuals: Residuals, *, printed: "Residuals | None" = None) -> None:
         """As :meth:`symbolic`, but for the finite range of cases that ``over`` states."""
         if not self.over:
             raise ValueError(f"{self.id}: an exact check must state its range, with over=...")
@@ -177,13 +189,13 @@ class Claim:
             with self._reading():
                 misprints = list(_flatten(_called(printed)))
             size = max(map(_size_somewhere, misprints))
-            if not size > 1e-30:
+            if not size > NOT_ZERO:
                 self._fail("the formula holds as printed")
             symbols = any(misprint.free_symbols for misprint in misprints)
             detail = "fails as printed" if symbols else f"as printed, off by {size:.4g}"
         self._show(evidence, detail, read)
 
-    def _run(self, check: Callable[[], Any]) -> tuple[Any, list[_page.Formula]]:
+    def _run(self, check: Callable[[], Any]) -> tuple[Any, list[Formula]]:
         """Return the result of a check, and the formulas that it read."""
         with self._reading():
             return check(), list(_page.read)
@@ -197,35 +209,50 @@ class Claim:
         except AssertionError:
             raise
         except Exception as error:
-            if not _page.read and not isinstance(error, _page.UnreadableError):
+            if not _page.read and not isinstance(error, UnreadableError):
                 raise
             raise AssertionError(f"{self.id} does not hold: {error}") from error
 
     def _fail(self, reason: str) -> None:
         raise AssertionError(f"{self.id} does not hold: {reason}")
 
-    def _show(
-        self, evidence: str, detail: str, read: list[_page.Formula], **numbers: float
-    ) -> None:
+    def _show(self, evidence: str, detail: str, read: list[Formula], **numbers: float) -> None:
         """Print the verdict. In a notebook it carries the record that the ledger is made from."""
         if evidence not in EVIDENCE:
             raise ValueError(f"evidence={evidence!r} is not one of {EVIDENCE}")
         sides = [f"{side}: {v}" for side, v in (("paper", self.paper), ("ours", self.ours)) if v]
+        record = self._record(evidence, read) | numbers
+        notes = [evidence, self.over, detail, *sides, *remarks(read)]
+        if self.id.startswith("eq-") and not record["read_from_page"] and _is_download():
+            notes.append("restated in the code, not read from the text")
         head = f"✓ {self.id} {self.verdict}"
-        rest = "".join(f" · {part}" for part in (evidence, self.over, detail, *sides) if part)
+        rest = "".join(f" · {note}" for note in notes if note)
         ipython = sys.modules.get("IPython")
         if ipython is None or ipython.get_ipython() is None:
             print(head + rest)
             return
+        markup = (
+            f'<div class="claim {self.verdict}" data-claim="{html.escape(json.dumps(record))}">'
+            f"<strong>{html.escape(self._head_in_the_book())}</strong>{html.escape(rest)}</div>"
+        )
+        ipython.display.display({"text/html": markup, "text/plain": head + rest}, raw=True)
+
+    def _record(self, evidence: str, read: list[Formula]) -> dict[str, Any]:
+        """Return what the ledger keeps of a check."""
         names = list(dict.fromkeys(entry(formula.name) for formula in read))
-        found = {
+        return {
+            **asdict(self),
+            "evidence": evidence,
             "premises": [entry(premise) for premise in self.premises],
             "read": names,
             "read_from_page": self.id in names if self.id.startswith("eq-") else bool(names),
         }
-        record = html.escape(json.dumps({**asdict(self), "evidence": evidence, **found, **numbers}))
-        markup = (
-            f'<div class="claim {self.verdict}" data-claim="{record}">'
-            f"<strong>{html.escape(head)}</strong>{html.escape(rest)}</div>"
-        )
-        ipython.display.display({"text/html": markup, "text/plain": head + rest}, raw=True)
+
+    def _head_in_the_book(self) -> str:
+        """Our own results reproduce nothing, and we have not seen the paper's figures."""
+        verdict = self.verdict
+        if verdict == "reproduced" and self.id.startswith("own-"):
+            verdict = "holds"
+        elif verdict == "reproduced" and re.fullmatch(r"fig-[1-8]", self.id):
+            verdict = "redrawn from the caption"
+        return f"✓ {self.id} {verdict}"

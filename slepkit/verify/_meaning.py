@@ -121,9 +121,10 @@ class Scope:
         return Scope({**self.names, name: (meaning, *self.names.get(name, ()))})
 
     def bind(self, names: Sequence[str], values: Sequence[Any]) -> "Scope":
+        scope = self
         for name, value in zip(names, values, strict=True):
-            self = self.add(name, Meaning(lambda _, value=value: value))
-        return self
+            scope = scope.add(name, Meaning(lambda _, value=value: value))
+        return scope
 
     def find(self, name: str, lower: Sequence[Node] = (), upper: Node | None = None) -> Any:
         return next((m for m in self.names.get(name, ()) if m.fits(lower, upper)), None)
@@ -247,6 +248,11 @@ class Scope:
                 return algebra.with_sines(value.subs(algebra.X, points[0]))
             scripts += after
         value = exact(meaning.value(self, *values, *points))
+        if not points and rest and split(rest[0])[0][0] == "paren" and _is_function_of_x(value):
+            raise ValueError(
+                rf"{name}(…) looks like a value, but {name} was declared with no argument; "
+                rf"declare {name}(x), or write the product as {name}\,(…)"
+            )
         return algebra.with_sines(value) if points else value
 
     def function(self, name: str, scripts: Scripts, rest: list[Node]) -> Any:
@@ -319,6 +325,10 @@ class Scope:
         order = self.value(upper[0][1]) if upper else 1
         derivative = Operator(lambda f: algebra.derivative(f, self[variable], order))
         return derivative(self.product(operand)) if operand else derivative
+
+
+def _is_function_of_x(value: Any) -> bool:
+    return isinstance(value, sympy.Expr) and not value.is_Symbol and value.has(algebra.X)
 
 
 def plain(value: Any) -> Any:

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial, reduce
-from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import sympy
 
@@ -16,34 +15,9 @@ from . import _algebra as algebra
 from ._exact import exact_legendre, exact_sheppard_torok
 from ._grammar import Node, parse
 from ._meaning import Scope, indices, pattern, plain, split
-
-Key = int | str
-CODE = re.compile(r"(?ms)^(`{3,}).*?^\1$|`[^`\n]+`")
-MATHS = re.compile(r"(?:<!-- *([\w.-]+) *-->\s*)?(?:\$\$(.+?)\$\$|\$([^$]+)\$)", re.DOTALL)
-
-
-class Formula(NamedTuple):
-    page: str
-    name: str  # its tag, its label, or else its text
-    tex: str
-
-
-class UnreadableError(ValueError):
-    """A formula could not be found, parsed or given a value."""
-
+from ._sources import Book, Formula, Key, UnreadableError
 
 read: dict[Formula, None] = {}  # what has been evaluated since a claim last emptied this
-
-
-@cache
-def formulas(page: str, markdown: str) -> list[Formula]:
-    """Return the formulas of a page, displayed or in line, outside its code."""
-    found = []
-    for label, display, inline in MATHS.findall(CODE.sub("", markdown)):
-        tag = re.search(r"\\tag\{([\w.]+)\}", display)
-        tex = " ".join((display.replace(tag[0], "") if tag else display or inline).split())
-        found.append(Formula(page, tag[1] if tag else label or f"${tex}$", tex))
-    return found
 
 
 @cache
@@ -68,6 +42,7 @@ KNOWN = {
 
 
 def _declare(scope: Scope, declaration: tuple[str, Any]) -> Scope:
+    """Return the scope with one more meaning: some LaTeX, and the value or function given to it."""
     tex, given = declaration
     if re.fullmatch(r"[a-zA-Z]{2,}", tex):  # a keyword, such as theta or pm
         return scope.bind([tex], [given])
@@ -89,6 +64,7 @@ def _declare(scope: Scope, declaration: tuple[str, Any]) -> Scope:
 
 
 def _define(scope: Scope, formula: Formula, statement: Node, of: Sequence[str]) -> Scope:
+    """Return the scope in which the left side of an equation stands for its last member."""
     if not _is_equation(statement):
         raise ValueError("a definition must be an equation")
 
@@ -113,6 +89,7 @@ def _define(scope: Scope, formula: Formula, statement: Node, of: Sequence[str]) 
 
 @contextmanager
 def _naming(formula: Formula) -> Iterator[None]:
+    """Name the formula in any error that arises while it is read."""
     try:
         yield
     except UnreadableError:
@@ -124,6 +101,15 @@ def _naming(formula: Formula) -> Iterator[None]:
 
 def _is_equation(statement: Node) -> bool:
     return statement[0] == "relation" and set(statement[2::2]) == {"="}
+
+
+def _require(scope: Scope, condition: Node) -> None:
+    """Hold a case to a range such as m ≥ 0. For a free symbol, the range is taken as given."""
+    truth = scope.truth(condition)
+    if truth is sympy.false:
+        raise ValueError("a case lies outside the range that it states")
+    if truth is not sympy.true and "=" in condition[2::2]:
+        raise ValueError("an equation that is chained to an inequality would go unchecked")
 
 
 class Page:
@@ -142,7 +128,8 @@ class Page:
     ----------
     texts
         The Markdown of each page by name, to be read in place of the files. A downloaded
-        notebook fills this in.
+        notebook fills this in with a copy. Its own formulas are then read from the notebook as
+        last saved, if that file can be found, and each verdict says which of the two was read.
 
     Examples
     --------
@@ -155,17 +142,9 @@ class Page:
 
     def __init__(self, name: str) -> None:
         optional("lark", "verify")
-        texts = self.texts
-        if name not in texts:
-            folder = Path() if Path(f"{name}.md").exists() else Path("book")
-            texts = {path.stem: path.read_text(encoding="utf-8") for path in folder.glob("*.md")}
-        if name not in texts:
-            raise FileNotFoundError(f"{name}.md is not in {Path.cwd()}; run from the book's folder")
-        self._name = name
-        self._formulas = [f for page, text in texts.items() for f in formulas(page, text)]
+        self._book = Book(name, self.texts)
         self._steps: tuple[Callable[[Page, Scope], Scope], ...] = ()
         self._misprints: tuple[tuple[Key, str, str], ...] = ()
-        self._found: dict[Key, list[Formula]] = {}
 
     def let(self, meanings: Mapping[str, Any] | None = None, **values: Any) -> "Page":
         r"""Give names a meaning that does not come from the page.
@@ -184,7 +163,7 @@ class Page:
         """
 
         def step(page: Page, scope: Scope) -> Scope:
-            for formula in (formula for key in keys for formula in page._find(key)):
+            for formula in (formula for key in keys for formula in page._book.find(key)):
                 with _naming(formula):
                     for statement in parse(page._tex(formula)):
                         scope = _define(scope, formula, statement, of.split())
@@ -196,7 +175,7 @@ class Page:
         """Read a formula as the paper prints it, with ``wrong`` where the page has ``right``."""
 
         def step(page: Page, scope: Scope) -> Scope:
-            if sum(page._shown(formula).count(right) for formula in page._find(key)) != 1:
+            if sum(page._shown(formula).count(right) for formula in page._book.find(key)) != 1:
                 raise UnreadableError(f"{right!r} must occur exactly once in ({key})")
             return scope
 
@@ -219,7 +198,7 @@ class Page:
             common = page._scope()
             for row in rows:
                 scope = reduce(_declare, zip(keys, row, strict=True), common)
-                for formula in page._find(key):
+                for formula in page._book.find(key):
                     yield from page._residuals(formula, scope)
 
         return residuals
@@ -227,19 +206,19 @@ class Page:
     def sides(self, key: Key, /, **values: Any) -> list[Any]:
         """Return the members of a formula, from left to right. An operator is a function."""
         scope = self.let(**values)._scope()
-        found = (members for f in self._find(key) for members in self._members(f, scope))
+        found = (members for f in self._book.find(key) for members in self._members(f, scope))
         return [member for members in found for member in members]
 
     def value(self, tex: str, /, **values: Any) -> Any:
         r"""Return the value of some LaTeX that is not on the page, such as ``r"\zeta_{lm}"``."""
-        with _naming(Formula(self._name, tex, tex)):
+        with _naming(Formula(self._book.page, tex, tex)):
             (node,) = parse(tex)
             return self.let(**values)._scope().value(node)
 
     def tex(self, key: Key) -> str:
         """Return the LaTeX of a formula, such as a fragment in the table of errata."""
-        read.update(dict.fromkeys(self._find(key)))
-        return r",\qquad ".join(self._tex(formula).rstrip(",.") for formula in self._find(key))
+        read.update(dict.fromkeys(self._book.find(key)))
+        return r",\qquad ".join(self._tex(formula).rstrip(",.") for formula in self._book.find(key))
 
     def _then(self, step: Callable[["Page", Scope], Scope]) -> "Page":
         page = copy.copy(self)
@@ -249,22 +228,6 @@ class Page:
     def _scope(self) -> Scope:
         return reduce(lambda scope, step: step(self, scope), self._steps, _known())
 
-    def _find(self, key: Key) -> list[Formula]:
-        if key not in self._found:
-            if str(key).startswith("$"):
-                start = "".join(str(key).split())
-                own = (f for f in self._formulas if f.page == self._name)
-                found = {f for f in own if f"${f.tex}$".replace(" ", "").startswith(start)}
-            else:
-                name = re.compile(f"{key}[a-z]?" if isinstance(key, int) else re.escape(key))
-                found = {f for f in self._formulas if name.fullmatch(f.name)}
-            if not found or len(found) != (
-                len({f.name for f in found}) if isinstance(key, int) else 1
-            ):
-                raise UnreadableError(f"{len(found)} formulas answer to ({key}), and one should")
-            self._found[key] = sorted(found)
-        return self._found[key]
-
     def _shown(self, formula: Formula) -> str:
         """Return the text on the page. `make faults` puts a spoiled one in its place here."""
         return formula.tex
@@ -272,7 +235,7 @@ class Page:
     def _tex(self, formula: Formula) -> str:
         tex = self._shown(formula)
         for key, right, wrong in self._misprints:
-            tex = tex.replace(right, wrong) if formula in self._find(key) else tex
+            tex = tex.replace(right, wrong) if formula in self._book.find(key) else tex
         return tex
 
     def _members(self, formula: Formula, scope: Scope) -> Iterator[list[Any]]:
@@ -283,13 +246,16 @@ class Page:
                     yield [scope.value(member) for member in statement[1::2]]
                 elif statement[0] != "relation":
                     yield [scope.value(statement)]
-                elif scope.truth(statement) is sympy.false:
-                    raise ValueError("a case lies outside the range that it states")
+                else:
+                    _require(scope, statement)
 
     def _residuals(self, formula: Formula, scope: Scope) -> Iterator[Any]:
-        both = re.search(r"\\pm|\\mp", formula.tex) and r"\sum_\pm" not in formula.tex
-        signs = (1, -1) if both and not scope.find("pm") else ()
-        for signed in [scope.bind(["pm"], [sign]) for sign in signs] or [scope]:
+        has_signs = re.search(r"\\pm|\\mp", formula.tex) and r"\sum_\pm" not in formula.tex
+        if has_signs and not scope.find("pm"):
+            scopes = [scope.bind(["pm"], [sign]) for sign in (1, -1)]
+        else:
+            scopes = [scope]
+        for signed in scopes:
             for members in self._members(formula, signed):
                 with _naming(formula):
                     if len(members) < 2:

@@ -1,3 +1,7 @@
+import html
+import sys
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import sympy
@@ -49,3 +53,17 @@ def test_misuse_is_refused():
         Claim("eq-1", "true")
     with pytest.raises(ValueError, match="evidence"):
         CLAIM.holds(True, "obvious")
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("own-odds", "holds"), ("fig-5", "redrawn from the caption"), ("eq-5", "reproduced")],
+)
+def test_the_book_words_a_verdict_by_its_kind_and_keeps_its_record(name, words, monkeypatch):
+    shown = {}
+    display = SimpleNamespace(display=lambda data, raw: shown.update(data))
+    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=dict, display=display))
+    Claim(name).symbolic(0)
+    assert f"<strong>✓ {name} {words}</strong>" in shown["text/html"]
+    assert '"verdict": "reproduced"' in html.unescape(shown["text/html"])
+    assert shown["text/plain"] == f"✓ {name} reproduced · symbolic"

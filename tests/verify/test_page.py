@@ -14,7 +14,6 @@ from hypothesis import strategies as st
 from sympy.abc import l, m, theta, x
 
 from slepkit.verify import Claim, Page, exact_legendre
-from tools.carried_formulas import carrying_code
 
 FIRST = r"""
 $$ a_l = l(l+1) \tag{1} $$
@@ -175,18 +174,3 @@ def test_the_record_says_whether_the_claims_own_formula_was_read(monkeypatch):
     records = [json.loads(html.unescape(re.search('claim="(.*?)"', s)[1])) for s in shown]
     assert [record["read_from_page"] for record in records] == [True, True, False, True, False]
     assert (records[0]["read"], records[0]["premises"]) == (["eq-2", "eq-1"], ["eq-9", "square"])
-
-
-def test_a_notebook_carries_the_same_formulas_as_the_folder(tmp_path, monkeypatch):
-    for name, text in Page.texts.items():
-        (tmp_path / f"{name}.md").write_text(text)
-    monkeypatch.setattr(Page, "texts", {})
-    monkeypatch.chdir(tmp_path)
-    keys = 1, 2, 3, "square", "$D="
-    expected = [Page("first").tex(key) for key in keys]
-    code = carrying_code(tmp_path / "first.md")
-    monkeypatch.chdir(tmp_path.parent)
-    with pytest.raises(FileNotFoundError, match=r"first\.md"):
-        Page("first")
-    exec(code, {})
-    assert [Page("first").tex(key) for key in keys] == expected

@@ -37,7 +37,7 @@ sphinx:
     numfig: false  # captions give the paper's figure numbers
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [previews.js]
+    html_js_files: [previews.js, figures.js, checks.js]
     html_show_search_summary: false  # the excerpts would show raw TeX
     html_favicon: book/_static/favicon.svg
     mathjax3_config:

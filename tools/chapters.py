@@ -31,6 +31,18 @@ def is_folded(cell: Any) -> bool:
     return bool({"hide-input", "hide-cell", "remove-input"} & set(cell.metadata.get("tags", [])))
 
 
+def opening_sentence(code: str) -> str:
+    """Return the sentence in the comment that opens a cell, or nothing if there is none."""
+    lines = []
+    for line in code.strip().splitlines():
+        if not line.startswith("# "):
+            break
+        lines.append(line.removeprefix("# ").strip())
+        if line.rstrip().endswith("."):
+            return " ".join(lines)
+    return ""
+
+
 def is_dropdown(admonition: re.Match[str]) -> bool:
     return "dropdown" in admonition["options"]
 

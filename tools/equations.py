@@ -15,7 +15,7 @@ from tools.prose import offer_to_search, substitute
 
 NUMBER = r"[A-Z]?\d{1,3}[a-z]?"  # 23, 98a, or D1 for one of our own; a year is too long
 
-_TAG = re.compile(rf"\\tag\{{({NUMBER})\}}")
+TAG = re.compile(rf"\\tag\{{({NUMBER})\}}")
 _log = logging.getLogger(__name__)
 
 
@@ -28,7 +28,7 @@ class Equation:
 
 def _numbers(formula: str) -> list[str]:
     """Return what a display answers to: (98a) is also a part of (98)."""
-    tags = _TAG.findall(formula)
+    tags = TAG.findall(formula)
     return list(dict.fromkeys(tags + [re.sub("[a-z]$", "", tag) for tag in tags]))
 
 
@@ -44,7 +44,7 @@ def catalogue(folder: Path) -> dict[str, Equation]:
             for number in _numbers(formula):
                 equation = found.setdefault(number, Equation(page, title, []))
                 if equation.page == page:
-                    equation.formulas.append(_TAG.sub("", formula).strip())
+                    equation.formulas.append(TAG.sub("", formula).strip())
                 else:
                     _log.warning(f"({number}) is also displayed in {equation.page}", location=page)
     return found

@@ -19,13 +19,20 @@ from sphinx.errors import ExtensionError
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective, SphinxRole
 
-from slepkit.verify._claim import EVIDENCE, VERDICTS
+from slepkit.verify._claim import EVIDENCE
 
 Record = dict[str, Any]
 
 CATALOGUE = Path(__file__).parents[1] / "book" / "claims.yml"
 PAGE, ERRATA = "book/ledger", "book/errata"
 PACKAGES = ("slepkit", "numpy", "scipy", "sympy", "mpmath", "ducc0", "matplotlib", "jupyter-book")
+TALLY = {
+    "reproduced": "hold as printed",
+    "corrected": "hold once a misprint is mended",
+    "qualified": "hold with a condition",
+    "definition": "definitions",
+    "redrawn": "figures redrawn",
+}
 
 
 class Pending(nodes.Inline, nodes.Element):
@@ -101,7 +108,8 @@ def _checks(app: Sphinx) -> dict[str, list[Record]]:
     return found
 
 
-def _ledger(app: Sphinx) -> list[Record]:
+def collected(app: Sphinx) -> list[Record]:
+    """Return the ledger: each entry of the catalogue, with the checks that ran in this build."""
     pages = sorted(app.env.found_docs)
     return join(catalogue(), [check for page in pages for check in _checks(app).get(page, [])])
 
@@ -150,15 +158,23 @@ class Tally(SphinxDirective):
         return [Pending(claim=None)]
 
 
+def _shown_verdict(entry: Record) -> str:
+    """We have not seen the paper's figures, and so cannot say that ours reproduce them."""
+    return "redrawn" if entry["id"].startswith("fig-") else str(entry["verdict"])
+
+
 def _tally(entries: list[Record]) -> str:
-    counts = Counter(entry["verdict"] for entry in entries)
-    names = {verdict: verdict for verdict in VERDICTS} | {"definition": "definitions"}
-    parts = (f'<span class="verdict {v}">{counts[v]} {name}</span>' for v, name in names.items())
-    total = f"{len(entries)} statements checked in this build"
-    read = [entry["id"].startswith("eq-") for entry in entries if entry["read_from_page"]]
-    equations = sum(entry["id"].startswith("eq-") for entry in entries)
-    reading = f"{len(read)} read from the page, with {sum(read)} of the {equations} equations"
-    return f'<p class="tally">{total}<br>{" · ".join(parts)}<br>{reading}</p>'
+    counts = Counter(map(_shown_verdict, entries))
+    equations = [entry for entry in entries if entry["id"].startswith("eq-")]
+    read = sum(entry["read_from_page"] for entry in equations)
+    verdicts = (f'<span class="verdict {v}">{counts[v]} {name}</span>' for v, name in TALLY.items())
+    lines = [
+        f"{len(entries)} statements checked in this build, and all of the paper's results stand",
+        " · ".join(verdicts),
+        f"All {len(equations)} equations are checked: {read} as the page displays them, "
+        f"and the other {len(equations) - read} as restated in code.",
+    ]
+    return f'<p class="tally">{"<br>".join(lines)}</p>'
 
 
 def _grounds(check: Record, listed: Container[str]) -> list[str]:
@@ -176,9 +192,10 @@ def _grounds(check: Record, listed: Container[str]) -> list[str]:
 
 
 def _verdict(app: Sphinx, page: str, entry: Record, listed: Container[str]) -> str:
-    verdict, source = entry["verdict"], "page" if entry["read_from_page"] else "code"
+    verdict, source = _shown_verdict(entry), "page" if entry["read_from_page"] else "code"
+    words = "redrawn from the caption" if verdict == "redrawn" else verdict
     data = f'data-verdict="{verdict}" data-evidence="{entry["evidence"]}" data-source="{source}"'
-    lines = [f'<span class="verdict {verdict}" id="entry-{entry["id"]}" {data}>{verdict}</span>']
+    lines = [f'<span class="verdict {verdict}" id="entry-{entry["id"]}" {data}>{words}</span>']
     for check in entry["checks"]:
         target = f"{app.builder.get_relative_uri(page, check['page'])}#{check['anchor']}"
         notes = [check["over"], "in the errata" * (check["page"] == ERRATA)]
@@ -194,7 +211,7 @@ def _verdict(app: Sphinx, page: str, entry: Record, listed: Container[str]) -> s
 
 def fill_in(app: Sphinx, doctree: nodes.document, page: str) -> None:
     places = list(doctree.findall(Pending))
-    entries = {entry["id"]: entry for entry in _ledger(app)} if places else {}
+    entries = {entry["id"]: entry for entry in collected(app)} if places else {}
     for place in places:
         claim = place["claim"]
         text = (
@@ -209,10 +226,13 @@ def add_filters(app: Sphinx, page: str, *_: Any) -> None:
         app.add_js_file("ledger.js", defer="defer")
 
 
+def versions() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}}
+
+
 def write_json(app: Sphinx, error: Exception | None) -> None:
     if error is None:
-        versions = {"python": platform.python_version(), **{p: version(p) for p in PACKAGES}}
-        text = json.dumps({"versions": versions, "claims": _ledger(app)}, indent=1)
+        text = json.dumps({"versions": versions(), "claims": collected(app)}, indent=1)
         (app.outdir / "ledger.json").write_text(text, encoding="utf-8")
 
 

@@ -16,6 +16,10 @@ _NOT_PROSE = (
 )
 
 
+def markup(html: str) -> nodes.raw:
+    return nodes.raw("", html, format="html")
+
+
 def _is_prose(text: nodes.Text) -> bool:
     """Code, formulas and links are not prose. Nor is a cell's output, but for its caption."""
     node = text.parent

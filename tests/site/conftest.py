@@ -20,7 +20,16 @@ INSPECT = r"""() => {
   const prose = document.body.cloneNode(true);
   prose.querySelectorAll("pre, code, script, style, mjx-container").forEach((e) => e.remove());
   const page = document.documentElement;
+  const unlinked = document.querySelector("article")?.cloneNode(true);
+  unlinked?.querySelectorAll("a, pre, code, script, .claim").forEach((e) => e.remove());
+  const isLoose = (e) =>
+    /^[,.;:?!)]/.test(e.nextSibling?.data) && getComputedStyle(e).whiteSpace !== "nowrap";
   return {
+    "loose punctuation": all("article span.math").filter(isLoose).map((e) => e.nextSibling.data),
+    "figure without a link": unlinked?.textContent.match(/Figures?\s\d.{0,30}/g) ?? [],
+    "hidden number": all(".equation-number, mjx-labels")
+      .filter((e) => e.getBoundingClientRect().right > page.clientWidth)
+      .map((e) => e.textContent),
     "formula error": [
       ...all("mjx-merror, mjx-mtext[style*='red']").map((e) => e.outerHTML.slice(0, 200)),
       ...all("mjx-container").map((e) => e.textContent).filter((text) => text.includes("???")),

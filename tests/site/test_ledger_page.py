@@ -17,7 +17,15 @@ def claims():
 def test_most_equations_are_read_from_the_page_and_the_tally_says_how_many(claims, visit):
     count = sum(claims[f"eq-{number}"]["read_from_page"] for number in range(1, 109))
     assert count >= 75
-    assert f"{count} of the 108 equations" in visit("book/index.html")[0].inner_text(".tally")
+    tally = visit("book/ledger.html")[0].inner_text(".tally")
+    assert f"All 108 equations are checked: {count} as the page displays them" in tally
+
+
+def test_a_figure_is_said_to_be_redrawn_and_its_record_is_as_it_was(claims, visit):
+    page = visit("book/ledger.html")[0]
+    page.select_option("select[name=verdict]", "redrawn")
+    assert page.locator(f"{ROWS} .verdict").all_inner_texts() == ["redrawn from the caption"] * 8
+    assert {claims[f"fig-{number}"]["verdict"] for number in range(1, 9)} == {"reproduced"}
 
 
 def test_the_main_theorem_rests_on_proofs_down_to_the_legendre_identities(claims):
@@ -36,12 +44,13 @@ def test_the_main_theorem_rests_on_proofs_down_to_the_legendre_identities(claims
 def test_the_filters_work_by_keyboard_and_give_way_to_a_premise(claims, visit):
     page = visit("book/ledger.html")[0]
     proved = [claim for claim in claims.values() if claim["evidence"] == "symbolic"]
+    reproduced = [c for c in proved if c["verdict"] == "reproduced" and c["id"][:4] != "fig-"]
     page.focus("select[name=evidence]")
     page.keyboard.press("ArrowDown")
     assert page.locator(ROWS).count() == len(proved)
     page.keyboard.press("Shift+Tab")
     page.keyboard.press("ArrowDown")
-    assert page.locator(ROWS).count() == sum(c["verdict"] == "reproduced" for c in proved)
+    assert page.locator(ROWS).count() == len(reproduced)
     page.locator("a[href='#entry-eq-3']:visible").first.press("Enter")
     assert page.locator("#entry-eq-3").is_visible()
     assert page.locator(ROWS).count() == len(claims)

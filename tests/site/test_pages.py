@@ -29,6 +29,9 @@ def test_a_page_has_no_problem(name, visit):
         ('<img src="nowhere.png" alt="a picture">', "broken image"),
         ('<a href="api.html#nowhere">link</a>', "broken link"),
         ('<script src="http://localhost:ADDRESS/book/index.html"></script>', "outside request"),
+        ('<span class="equation-number" style="margin-left: 30em">(1)</span>', "hidden number"),
+        ("<p>As Figure 5 shows.</p>", "figure without a link"),
+        (r'<p><span class="math">\(x\)</span>, and</p>', "loose punctuation"),
         ("<script>nowhere()</script>", "script error"),
         ('<div style="position: absolute; width: 900px">wide</div>', "sideways scrolling"),
     ],
@@ -38,8 +41,9 @@ def test_each_kind_of_problem_is_noticed(spoil, kind, visit, address):
     assert kind in dict(visit("book/limits.html", spoil)[1])
 
 
-def test_the_ledger_and_the_front_page_agree(visit):
+def test_the_ledger_and_its_records_agree(visit):
     claims = json.loads((SITE / "ledger.json").read_text())["claims"]
     assert all(claim[key] for claim in claims for key in ("id", "section", "verdict", "evidence"))
-    assert visit("book/index.html")[0].inner_text(".tally").startswith(f"{len(claims)} statements")
-    assert visit("book/ledger.html")[0].locator(".ledger .verdict").count() == len(claims)
+    page = visit("book/ledger.html")[0]
+    assert page.inner_text(".tally").startswith(f"{len(claims)} statements")
+    assert page.locator(".ledger .verdict").count() == len(claims)

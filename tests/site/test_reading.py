@@ -1,5 +1,6 @@
 """What a reader does on a page: preview an equation, unfold code, and search."""
 
+import re
 from urllib.parse import quote
 
 import pytest
@@ -61,22 +62,52 @@ def test_a_first_tap_previews_an_equation_and_a_second_follows_it(visit):
 
 
 @pytest.mark.parametrize("width", [390, 1300])
-def test_a_check_is_one_line_and_its_code_unfolds_by_keyboard(width, visit):
+def test_a_group_of_checks_is_one_sentence_and_unfolds_by_keyboard(width, visit):
     page, _ = visit("book/legendre.html", width=width)
-    cell = page.locator(".cell", has=page.locator(".claim")).first
-    verdict, code = cell.locator(".claim").first.bounding_box(), cell.locator(".cell_input")
-    assert verdict["height"] < 25
-    assert abs(cell.locator("summary").bounding_box()["y"] - verdict["y"]) < 8
+    group = page.locator(".checks", has=page.locator(".claim")).first
+    line, verdict, code = (group.locator(part).first for part in ("summary", ".claim", "pre"))
+    assert re.fullmatch(r"✓\s*[^✓]+\.", line.inner_text())
+    assert line.evaluate("e => e.scrollWidth <= e.clientWidth")
+    expect(verdict).to_be_hidden()
     expect(code).to_be_hidden()
-    cell.locator("summary").press("Enter")
+    line.press("Enter")
+    expect(verdict).to_be_visible()
     expect(code).to_be_visible()
 
 
-def test_a_solution_is_labelled_and_hides_its_answer(visit):
-    solution = visit("book/idea.html")[0].locator(".tag_solution")
-    assert solution.inner_text().strip() == "Solution"
+def test_a_link_from_the_ledger_unfolds_its_check_and_a_table_needs_no_unfolding(visit):
+    page, _ = visit("book/spectrum.html#check-fig-5")
+    expect(page.locator(".claim", has_text="fig-5 redrawn from the caption")).to_be_visible()
+    counts = page.locator(".cell", has=page.locator(".claim", has_text="partial-count"))
+    expect(counts.locator(".claim").first).to_be_hidden()
+    expect(counts.locator("table")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("fold", "label", "answer"),
+    [(".words", "Solution", "p"), (".tag_solution", "Solution in code", ".cell_input")],
+)
+def test_a_solution_is_labelled_and_hides_its_answer(fold, label, answer, visit):
+    solution = visit("book/spectrum.html")[0].locator(fold).first
+    assert solution.inner_text().strip() == label
     solution.locator("summary").click()
-    expect(solution.locator(".cell_output")).to_be_visible()
+    expect(solution.locator(answer).first).to_be_visible()
+
+
+def test_a_figure_opens_at_full_size_where_it_was_tapped(visit):
+    page, _ = visit("book/spectrum.html", has_touch=True, is_mobile=True)
+    small, sheet = page.locator("#figure-5 img"), page.locator("#full-size")
+    natural = small.evaluate("image => image.naturalWidth")
+    small.tap()
+    assert sheet.locator("img").bounding_box()["width"] == natural > 2 * 390
+    assert sheet.evaluate("e => e.scrollLeft") == pytest.approx((natural - 390) / 2, abs=5)
+    expect(sheet.locator("button")).to_be_in_viewport(ratio=1)
+    sheet.locator("button").tap()
+    expect(sheet).to_be_hidden()
+    page.locator("#figure-5 a.enlarge").press("Enter")
+    expect(sheet).to_be_visible()
+    page.keyboard.press("Escape")
+    expect(sheet).to_be_hidden()
 
 
 @pytest.mark.parametrize(
@@ -84,6 +115,9 @@ def test_a_solution_is_labelled_and_hides_its_answer(visit):
     [
         ("Shannon number", "glossary.html#term-Shannon-number", "spectrum.html#defining-"),
         ("Slepian function", "glossary.html#term-Slepian-function", "idea.html#defining-"),
+        ("Figure 5", "spectrum.html#figure-5", "spectrum.html"),
+        ("figure 8", "error-analysis.html#figure-8", "error-analysis.html"),
+        ("Fig. 1", "sheppard-torok.html#figure-1", "sheppard-torok.html"),
         ("eq-32", "sheppard-torok.html#eq-32", "errata.html"),
         ("equation (32)", "sheppard-torok.html#eq-32", "sheppard-torok.html"),
     ],

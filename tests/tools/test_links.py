@@ -1,4 +1,4 @@
-"""Build a book of four pages, and see which numbers and names become links."""
+"""Build a book of four pages, and see which numbers, figures and names become links."""
 
 import re
 import subprocess
@@ -12,11 +12,22 @@ PAGES = {
 By (1), (2) and (2b), as Slepian and
 Pollak (1961) and Slepian and others (1961) knew. Not F(1), `(1)`, $(1)$ or [(1)](bibliography.md).
 
-Nothing is (7), says Nobody (1999).
+Nothing is (7), says Nobody (1999), nor Figure 9.
+
+See Figure
+1, [Figure 2](theory.md), Figures 1 and 2, but not `Figure 1`.
 
 $$ d = 4 \tag{3} $$
 """,
     "theory": r"""# Theory
+:::{figure} https://example.org/1.png
+**Figure 1 of the paper.**
+:::
+
+:::{figure} https://example.org/2.png
+**Figure 2 of the paper.**
+:::
+
 $$ a < 1 \tag{1} $$
 
 $$ b = 2 \tag{2a} $$
@@ -29,7 +40,7 @@ $$ d = 4 \tag{3} $$
     "glossary": "# Terms\n",
 }
 SETTINGS = """
-extensions = ["myst_parser", "tools.equations", "tools.references"]
+extensions = ["myst_parser", "tools.equations", "tools.figures", "tools.references"]
 myst_enable_extensions = ["colon_fence", "dollarmath"]
 root_doc = "book/index"
 """
@@ -60,6 +71,13 @@ def test_numbers_in_prose_lead_to_their_displays_and_carry_their_formulas(book):
     assert {"1", "2", "2a", "2b"} == set(re.findall(r'id="eq-(\w+)"', pages["theory"]))
 
 
+def test_figures_are_found_by_their_captions_and_linked_wherever_they_are_named(book):
+    _, pages = book
+    links = re.findall(r'href="theory.html#figure-(\d)">(.*?)</a>', pages["index"], re.DOTALL)
+    assert links == [("1", "Figure\n1"), ("2", "Figure 2"), ("1", "Figures 1"), ("2", "2")]
+    assert re.findall(r'id="figure-(\d)"', pages["theory"]) == ["1", "2"]
+
+
 def test_names_lead_to_the_bibliography(book):
     _, pages = book
     assert pages["index"].count('href="bibliography.html#slepian-and-pollak-1961"') == 2
@@ -69,6 +87,7 @@ def test_names_lead_to_the_bibliography(book):
 def test_a_number_or_a_name_with_nothing_behind_it_fails_the_build(book):
     run, _ = book
     assert run.returncode == 1
-    assert run.stderr.count("WARNING") == 3
-    for complaint in "no equation (7)", "not list 'Nobody (1999)'", "(3) is also displayed":
+    assert run.stderr.count("WARNING") == 4
+    complaints = "no equation (7)", "'Nobody (1999)'", "(3) is also displayed", "'Figure 9 of"
+    for complaint in complaints:
         assert complaint in run.stderr

@@ -1,0 +1,47 @@
+"""The page that says whether the paper reproduces shows what this build found."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[2]
+LEDGER = ROOT / "_build" / "html" / "ledger.json"
+
+
+@pytest.fixture
+def page(visit):
+    return visit("book/reproduction.html")[0]
+
+
+def test_the_front_page_gives_the_answer_and_leads_there(visit):
+    front = visit("book/index.html")[0]
+    answer = front.locator("article p", has=front.locator("a[href='reproduction.html']")).first
+    assert re.search(r"(?s)Revisiting.*all stand.*\(32\) and \(83b\)", answer.inner_text())
+    assert answer.locator("a[href='https://arxiv.org/abs/1302.5261']").count() == 1
+
+
+def test_each_of_the_eight_figures_is_the_one_in_its_chapter(page, visit):
+    figures = page.locator(".paper-figures figure").all()
+    assert len(figures) == 8
+    for number, figure in enumerate(figures, 1):
+        chapter, anchor = figure.locator("figcaption a").first.get_attribute("href").split("#")
+        source = (LEDGER.parent / "book" / chapter).read_text("utf-8")
+        assert anchor == f"figure-{number}"
+        original = re.search(rf'(?s)id="{anchor}".*?src="(.*?)"', source)[1]
+        assert figure.locator("img").get_attribute("src") == original
+
+
+def test_the_numbers_and_versions_are_those_of_the_ledger(page):
+    ledger = json.loads(LEDGER.read_text("utf-8"))
+    claims = {claim["id"]: claim for claim in ledger["claims"]}
+    shannon, error, _, epsilon = page.locator("article td:last-child").all_inner_texts()
+    area = (1 - np.cos(np.radians([30, 60, 90]))) / 2
+    assert [float(n) for n in shannon.split(",")] == pytest.approx(18 * 20 * area, abs=5e-4)
+    assert error == claims["error-120"]["ours"]
+    assert epsilon.startswith("1.11\xa0×\xa010⁻¹⁶")
+    commit, versions = page.locator(".provenance").all_inner_texts()
+    assert bool(re.search("[0-9a-f]{40}", commit)) == (ROOT / ".git").exists()
+    assert all(f"{name}\xa0{number}" in versions for name, number in ledger["versions"].items())

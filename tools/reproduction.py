@@ -1,0 +1,79 @@
+"""What the page on reproduction takes from the build: the numbers, the commit and the versions."""
+
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective, SphinxRole
+
+from tools import ledger
+from tools.notebooks import typeset
+
+
+class Finding(nodes.Inline, nodes.Element):
+    """One ``side`` of a ``claim``, "paper" or "ours", to be filled in when all has run."""
+
+
+class Side(SphinxRole):
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        return [Finding(claim=self.text, side=self.name)], []
+
+
+class Provenance(nodes.General, nodes.Element):
+    """The place of the commit and the versions, which are looked up as the page is written."""
+
+
+class ThisBuild(SphinxDirective):
+    def run(self) -> list[nodes.Node]:
+        return [Provenance()]
+
+
+def commit(folder: Path) -> str:
+    """Name the commit that the folder holds, and say if its files differ from that commit."""
+
+    def git(*arguments: str) -> str:
+        command = ["git", "-C", str(folder), *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    unknown = "unknown, since the sources are not a git clone"
+    if not (folder / ".git").exists():  # git would answer for any repository above the folder
+        return unknown
+    try:
+        name, changes = git("rev-parse", "HEAD"), git("status", "--porcelain")
+    except (OSError, subprocess.CalledProcessError):
+        return unknown
+    return f"{name}, with changes that are not committed" if changes else name
+
+
+def ours(entry: ledger.Record) -> str:
+    """Return what a check found: its own account of that, or else the error that it measured."""
+    if entry["id"] == "machine-epsilon":  # its check records only the words
+        return f"{np.finfo(float).eps / 2:.2e}, {entry['ours']}"
+    return str(entry.get("ours") or f"{entry['error']:.1e}")
+
+
+def fill_in(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    places = list(doctree.findall(Finding))
+    entries = {entry["id"]: entry for entry in ledger.collected(app)} if places else {}
+    for place in places:
+        entry = entries[place["claim"]]
+        if place["side"] == "paper":
+            place.replace_self(nodes.Text(typeset(entry["paper"])))
+            continue
+        check = f"{app.builder.get_relative_uri(page, entry['page'])}#{entry['anchor']}"
+        place.replace_self(nodes.reference("", typeset(ours(entry)), internal=True, refuri=check))
+    for place in list(doctree.findall(Provenance)):
+        versions = ", ".join(f"{name}\xa0{number}" for name, number in ledger.versions().items())
+        lines = f"Commit: {commit(Path(app.srcdir))}.", f"Versions: {versions}."
+        place.replace_self([nodes.paragraph(text=line, classes=["provenance"]) for line in lines])
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_role("paper", Side())
+    app.add_role("ours", Side())
+    app.add_directive("this-build", ThisBuild)
+    app.connect("doctree-resolved", fill_in)
+    return {"parallel_read_safe": False}

@@ -4,27 +4,46 @@ The Makefile runs this with whatever ``python3`` is, so its syntax must suit Pyt
 """
 
 import hashlib
+import os
 import platform
+import re
 import subprocess
 import sys
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-INSIDE = ROOT / ".venv" / "bin" / "python"
 OLDEST = (3, 11)
 # The newest Python for which every pin has a wheel. pyshtools, ducc0 and NumPy set these limits.
 NEWEST = {("Linux", "x86_64"): (3, 14), ("Linux", "aarch64"): (3, 13), ("Darwin", "arm64"): (3, 14)}
-OLDEST_MACOS = 15
+# The oldest glibc and the oldest macOS that those wheels run on.
+OLDEST_RELEASE = {"Linux": (2, 28), "Darwin": (15,)}
 RANGE = (
-    "Python 3.11 to 3.14 on x86-64 Linux and on Apple silicon with macOS 15 or later, "
-    "and Python 3.11 to 3.13 on ARM Linux"
+    "Python 3.11 to 3.14 on x86-64 Linux and on Apple silicon, and Python 3.11 to 3.13 on ARM "
+    "Linux, with glibc 2.28 or macOS 15 or later"
 )
 
 
-def pins_have_wheels(version: "tuple[int, ...]", system: str, machine: str, macos: str) -> bool:
-    too_old = system == "Darwin" and int(macos.partition(".")[0]) < OLDEST_MACOS
-    return not too_old and OLDEST <= version <= NEWEST.get((system, machine), ())
+def python_inside() -> str:
+    name = "Scripts/python.exe" if platform.system() == "Windows" else "bin/python"
+    return str(ROOT / ".venv" / name)
+
+
+def system_release() -> str:
+    """Return the version of macOS or of glibc, or "" where there is neither, as on Alpine Linux."""
+    if platform.system() == "Darwin":
+        return platform.mac_ver()[0]
+    try:  # platform.libc_ver of an old Python tells only what that Python was built for
+        return os.confstr("CS_GNU_LIBC_VERSION") or ""
+    except (AttributeError, OSError, ValueError):
+        return ""
+
+
+def pins_have_wheels(version: "tuple[int, ...]", system: str, machine: str, release: str) -> bool:
+    if (system, machine) not in NEWEST:
+        return False
+    numbers = tuple(int(number) for number in re.findall(r"\d+", release))
+    return numbers >= OLDEST_RELEASE[system] and OLDEST <= version <= NEWEST[system, machine]
 
 
 def version_inside() -> "tuple[int, ...]":
@@ -35,15 +54,15 @@ def version_inside() -> "tuple[int, ...]":
         "print(*sys.version_info[:2])"
     )
     try:
-        answer = subprocess.check_output([str(INSIDE), "-c", script], stderr=subprocess.DEVNULL)
+        answer = subprocess.check_output([python_inside(), "-c", script], stderr=subprocess.DEVNULL)
         return tuple(map(int, answer.split()[-2:]))
     except (OSError, subprocess.CalledProcessError):
         return ()
 
 
 def install(extra: str, version: "tuple[int, ...]") -> None:
-    pip = [str(INSIDE), "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]"]
-    if pins_have_wheels(version, platform.system(), platform.machine(), platform.mac_ver()[0]):
+    pip = [python_inside(), "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]"]
+    if pins_have_wheels(version, platform.system(), platform.machine(), system_release()):
         if subprocess.call([*pip, "--constraint", "constraints.txt"], cwd=str(ROOT)):
             sys.exit("pip could not install the versions in constraints.txt; its reason is above.")
         return
@@ -69,7 +88,8 @@ def main(extra: str, chosen: bool) -> None:
                 "`make book PYTHON=python3.13`."
             )
         print(f"Making .venv with Python {platform.python_version()}.", flush=True)
-        venv.create(str(ROOT / ".venv"), clear=True, symlinks=True, with_pip=True)
+        may_link = platform.system() != "Windows"  # where links need a privilege
+        venv.create(str(ROOT / ".venv"), clear=True, symlinks=may_link, with_pip=True)
         home.write_text(str(ROOT), "utf-8")
         version = ours
     declared = b"".join((ROOT / f).read_bytes() for f in ("pyproject.toml", "constraints.txt"))

@@ -22,7 +22,6 @@ def log(tmp_path, monkeypatch):
     for name in "pyproject.toml", "constraints.txt":
         (tmp_path / name).write_text("")
     monkeypatch.setattr(environment, "ROOT", tmp_path)
-    monkeypatch.setattr(environment, "INSIDE", tmp_path / ".venv" / "bin" / "python")
     monkeypatch.setattr(environment.venv, "create", create)
     monkeypatch.setattr(environment, "install", lambda extra, version: done.append(extra))
     return done
@@ -64,8 +63,12 @@ def test_an_old_python_is_refused_before_anything_is_made(log, monkeypatch):
 @pytest.mark.parametrize(
     ("machine", "pinned"),
     [
-        (((3, 14), "Linux", "x86_64", ""), True),
-        (((3, 15), "Linux", "x86_64", ""), False),
+        (((3, 14), "Linux", "x86_64", "glibc 2.28"), True),
+        (((3, 15), "Linux", "x86_64", "glibc 2.36"), False),
+        (((3, 12), "Linux", "x86_64", "glibc 2.17"), False),
+        (((3, 12), "Linux", "aarch64", "glibc 2.9"), False),
+        (((3, 12), "Linux", "x86_64", ""), False),
+        (((3, 12), "Windows", "AMD64", ""), False),
         (((3, 13), "Darwin", "arm64", "15.1"), True),
         (((3, 13), "Darwin", "arm64", "14.7"), False),
         (((3, 13), "Darwin", "x86_64", "15.1"), False),
@@ -73,3 +76,41 @@ def test_an_old_python_is_refused_before_anything_is_made(log, monkeypatch):
 )
 def test_pins_are_used_only_where_they_have_wheels(machine, pinned):
     assert environment.pins_have_wheels(*machine) == pinned
+
+
+@pytest.mark.parametrize(
+    ("libc", "pinned"), [("glibc 2.28", True), ("glibc 2.17", False), (0, False)]
+)
+def test_pip_is_given_the_pins_only_with_a_glibc_that_suits_them(libc, pinned, monkeypatch):
+    def confstr(name):
+        if not libc:
+            raise OSError  # as musl does
+        return libc
+
+    commands = []
+    monkeypatch.setattr(environment.platform, "system", lambda: "Linux")
+    monkeypatch.setattr(environment.platform, "machine", lambda: "x86_64")
+    monkeypatch.setattr(environment.os, "confstr", confstr, raising=False)
+    monkeypatch.setattr(environment.subprocess, "call", lambda pip, cwd: commands.extend(pip))
+    environment.install("dev", (3, 12))
+    assert ("constraints.txt" in commands, "--prefer-binary" in commands) == (pinned, not pinned)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a shell script stands in for python.exe")
+def test_a_good_environment_is_kept_on_windows(log, tmp_path, monkeypatch):
+    python = tmp_path / ".venv" / "Scripts" / "python.exe"
+    python.parent.mkdir(parents=True)
+    python.write_text("#!/bin/sh\necho 3 12\n")
+    python.chmod(0o755)
+    monkeypatch.setattr(environment.platform, "system", lambda: "Windows")
+    environment.main("dev", chosen=False)
+    assert log == ["dev"]
+
+
+def test_a_new_environment_has_no_links_on_windows(log, tmp_path, monkeypatch):
+    options = {}
+    (tmp_path / ".venv").mkdir()
+    monkeypatch.setattr(environment.venv, "create", lambda folder, **given: options.update(given))
+    monkeypatch.setattr(environment.platform, "system", lambda: "Windows")
+    environment.main("dev", chosen=False)
+    assert options["symlinks"] is False

@@ -1,6 +1,7 @@
-"""The library's tests pass with the oldest NumPy and SciPy, and with the newest of everything."""
+"""The library's tests pass with the lowest version of all that it needs, and with the newest."""
 
 import os
+import re
 import shutil
 import subprocess
 import tomllib
@@ -10,9 +11,15 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-EXTRAS = ",".join(sorted(set(PROJECT["optional-dependencies"]) - {"book", "lab", "dev"}))
-TEST_TOOLS = "pytest pytest-xdist hypothesis dask[distributed] pint threadpoolctl nbval jupytext"
-FOLDERS = "input solver fields models released verify"
+# The other three extras are installed at the versions in constraints.txt.
+EXTRAS = sorted(set(PROJECT["optional-dependencies"]) - {"book", "lab", "dev"})
+NEEDED = PROJECT["dependencies"] + [r for e in EXTRAS for r in PROJECT["optional-dependencies"][e]]
+TEST_TOOLS = "pytest pytest-xdist hypothesis threadpoolctl nbval jupytext"
+# What users hand to the library. pip finds the newest of each that suits the rest.
+NEIGHBOURS = (
+    "astropy cartopy dask[distributed] geopandas netCDF4 pint pint-xarray scikit-learn wmmhr"
+)
+NOT_OF_THE_LIBRARY = {"install", "site", "tools", "conftest.py", "__pycache__"}
 
 
 def find_python(version):
@@ -25,8 +32,16 @@ def find_python(version):
 
 @pytest.mark.parametrize(("version", "lowest"), [("3.11", True), ("3.13", False), ("3.14", False)])
 def test_the_library_passes_at_the_ends_of_its_range(version, lowest, wheel, environment, run):
-    pins = [requirement.replace(">=", "==") for requirement in PROJECT["dependencies"] if lowest]
-    packages = f"{wheel}[{EXTRAS}]", *pins, *TEST_TOOLS.split(), "wmmhr"
-    python = environment(*packages, python=find_python(version), pinned=False)
-    tests = ["slepkit", *(f"tests/{name}" for name in FOLDERS.split()), *ROOT.glob("tests/test_*")]
-    assert " passed" in run(python, "-m", "pytest", "-q", "-pno:cacheprovider", *tests, cwd=ROOT)
+    pins = [requirement.replace(">=", "==") for requirement in NEEDED if lowest]
+    packages = f"{wheel}[{','.join(EXTRAS)}]", *pins, *TEST_TOOLS.split(), *NEIGHBOURS.split()
+    python = environment("--prefer-binary", *packages, python=find_python(version), pinned=False)
+    tests = sorted(
+        path for path in (ROOT / "tests").iterdir() if path.name not in NOT_OF_THE_LIBRARY
+    )
+    report = run(python, "-m", "pytest", "-q", "-pno:cacheprovider", "slepkit", *tests, cwd=ROOT)
+    assert " passed" in report
+
+
+@pytest.mark.parametrize("requirement", sorted(set(NEEDED)))
+def test_all_that_the_library_needs_has_a_lowest_version(requirement):
+    assert re.fullmatch(r"[\w-]+>=[\d.]+", requirement)

@@ -1,88 +1,57 @@
-"""Turn what callers pass into plain integers and arrays, or say why not."""
+"""Turn what callers pass into plain integers and arrays, or say why not.
 
-import importlib
+The other wings also reach the array types, and the few helpers that they all need, through here.
+"""
+
 import numbers
 import os
 import sys
 import warnings
 from pathlib import Path
-from types import ModuleType
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Complexes = NDArray[np.complex128]
-Flags = NDArray[np.bool_]
+from . import unit_text
+from .arrays import Complexes as Complexes
+from .arrays import Flags as Flags
+from .arrays import Floats as Floats
+from .arrays import Integers as Integers
+from .arrays import measured as measured
+from .memory import installed_memory as installed_memory
+from .packages import is_a as is_a
+from .packages import optional as optional
 
 MAX_DEGREE = 10_000
+
+_PACKAGE = str(Path(__file__).parents[1]) + os.sep
+_DOUBLE = 8  # bytes
+_SMALL_JOB = 1e7  # bytes; asking the system would take longer than a job below this
+_LARGEST_INTEGER = 1e15  # doubles hold every integer up to 9e15
+_POLE_SLACK = 3e-6  # degrees; single precision rounds π/2 to 2.5e-6 degrees past the pole
+
+_GRID_ADVICE = "for a grid, give the first axis as a NumPy column, axis[:, None]"
 
 
 def warn(message: str) -> None:
     """Warn of an uncertain guess, at the line of the caller's own program."""
-    frame, level, package = sys._getframe(), 1, str(Path(__file__).parents[1]) + os.sep
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 
 
-def is_a(value: object, package: str, *names: str) -> bool:
-    """Test for a type of another package without importing it."""
-    return isinstance(value, tuple(getattr(sys.modules.get(package), name, ()) for name in names))
-
-
-def _unwrap(value: Any) -> tuple[Any, Any]:
-    """Return an array with NaN for all that is marked as missing, and its unit or None."""
-    attrs: Any = {}
-    unit = None
-    if is_a(value, "pandas", "Series", "DataFrame", "Index"):
-        given = np.asarray(value)  # pandas' NA is no float
-        value = np.where(value.isna(), np.nan, given) if given.dtype.kind == "O" else given
-    elif isinstance(value, list | tuple):
-        if not all(issubclass(kind, numbers.Real) for kind in set(map(type, value))):
-            unit = next((u for part in value if (u := _unit(part)) is not None), None)
-            pairs = [_unwrap(v if _unit(v) is None else v.to(unit)) for v in value]
-            value, unit = [pair[0] for pair in pairs], pairs[0][1] if unit is None else unit
-    else:
-        attrs = getattr(value, "attrs", {})
-        text = attrs.get("units", getattr(value, "units", None))
-        value = value.data if is_a(value, "xarray", "DataArray", "Variable") else value
-        if (unit := _unit(value)) is not None:
-            value = value.magnitude if is_a(value, "pint", "Quantity") else value.value
-        elif isinstance(text, str | bytes):
-            unit = text if isinstance(text, str) else text.decode()
-    given = np.asanyarray(value.compute() if is_a(value, "dask.array", "Array") else value)
-    if given.dtype.kind not in "iufO":
-        raise TypeError
-    array, missing = np.asarray(given), np.ma.getmask(given)
-    for key in {"_FillValue", "missing_value"} & set(attrs):
-        precision = array.dtype if array.dtype.kind == "f" else float
-        with np.errstate(over="ignore"):
-            missing = missing | np.isin(array, np.asarray(attrs[key]).astype(precision))
-    return np.where(missing, np.nan, array) if np.any(missing) else array, unit
-
-
-def _unit(value: Any) -> Any:
-    if is_a(value, "astropy.units", "Quantity") or is_a(value, "astropy.table", "Column"):
-        return value.unit
-    return value.units if is_a(value, "pint", "Quantity") else None
-
-
-def measured(name: str, value: object) -> tuple[Floats, Any]:
-    """Return ``real_array``, and the unit: astropy's, pint's, an attribute's text, or None."""
-    try:
-        array, unit = _unwrap(value)
-        array = np.asarray(array, dtype=float)
-    except (TypeError, ValueError):
-        raise TypeError(f"{name} must hold real numbers, not {value!r:.60}") from None
-    return array, None if str(unit) in ("", "1", "dimensionless") else unit
-
-
 def real_array(name: str, value: object) -> Floats:
-    """Return ``value`` as doubles, missing entries as NaN. It may be the caller's own array."""
-    return measured(name, value)[0]
+    """Return ``value`` as doubles, missing entries as NaN. It may be the caller's own array.
+
+    A unit is dropped, but one number that is a ratio counts as such: 50% is 0.5.
+    """
+    array, unit = measured(name, value)
+    if array.ndim == 0 and unit is not None and not isinstance(unit, str):
+        size = unit_text.read(str(unit))
+        if not size.kind:
+            return np.asarray(array * size.scale)
+    return array
 
 
 def finite(name: str, value: object) -> Floats:
@@ -110,7 +79,7 @@ def within(
 
 def latitudes(value: object) -> Floats:
     hint = "are lat and lon swapped, or is this a colatitude?"
-    return within("lat", value, -90, 90, hint, slack=3e-6)  # as single precision rounds π/2
+    return within("lat", value, -90, 90, hint, slack=_POLE_SLACK)
 
 
 def single(name: str, array: Floats) -> float:
@@ -121,7 +90,7 @@ def single(name: str, array: Floats) -> float:
 
 def integers(name: str, value: object) -> Integers:
     """Return ``value`` as 64-bit integers, so that no narrow type can overflow later."""
-    array = within(name, value, -1e15, 1e15, "that is far past the limit")
+    array = within(name, value, -_LARGEST_INTEGER, _LARGEST_INTEGER, "that is far past the limit")
     bad = array != np.round(array)
     if bad.any():
         raise ValueError(f"{name}={array[bad][0]} is not a whole number")
@@ -137,9 +106,10 @@ def integer(name: str, value: object) -> int:
 def require_degree(name: str, degree: int, order: int, spin: int) -> None:
     """Refuse a degree at which no function of this order and spin exists."""
     if degree > MAX_DEGREE:
+        gigabytes = _DOUBLE * degree**2 / 1e9
         raise ValueError(
             f"{name}={degree} is past the limit of {MAX_DEGREE}, up to which slepkit is tested "
-            f"(one order alone would take {8e-9 * degree**2:,.1f} GB); use a lower {name}"
+            f"(one order alone would take {gigabytes:,.1f} GB); use a lower {name}"
         )
     if degree < abs(spin):
         hint = f"; are {name} and order swapped?" if order > degree >= 0 else ""
@@ -169,46 +139,21 @@ def count_up_to(count: object, available: int) -> int:
     return number
 
 
-def common_shape(**arrays: ArrayLike) -> tuple[int, ...]:
+def common_shape(advice: str = _GRID_ADVICE, /, **arrays: ArrayLike) -> tuple[int, ...]:
+    """Return the shape to which arrays broadcast, or refuse them with this advice."""
     shapes = {name: np.shape(array) for name, array in arrays.items()}
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:
         listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-        raise ValueError(
-            f"the shapes {listed} do not broadcast together; "
-            "for a grid, give the first axis as a column, axis[:, None]"
-        ) from None
-
-
-def installed_memory() -> float:
-    """Return the bytes that this process may use, or infinity where the system does not say."""
-    try:
-        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):
-        return np.inf
-    container = Path("/sys/fs/cgroup/memory.max")
-    limit = container.read_text().strip() if os.access(container, os.R_OK) else ""
-    return min(memory, int(limit)) if limit.isdigit() else memory
+        raise ValueError(f"the shapes {listed} do not broadcast together; {advice}") from None
 
 
 def require_memory(doubles: float, what: str, way_out: str) -> None:
-    """Refuse, before any work, a job that needs more memory than the machine has."""
-    needed = 8 * doubles
-    if needed > 1e7 and needed > installed_memory():
+    """Refuse, before any work, a job that needs more memory than this process may use."""
+    needed = _DOUBLE * doubles
+    if needed > _SMALL_JOB and needed > (available := installed_memory()):
         raise MemoryError(
-            f"{what} needs {needed / 1e9:,.1f} GB, and this machine has "
-            f"{installed_memory() / 1e9:,.1f} GB; {way_out}"
+            f"{what} needs {needed / 1e9:,.1f} GB, and this process may use "
+            f"{available / 1e9:,.1f} GB; {way_out}"
         )
-
-
-def optional(module: str, extra: str) -> ModuleType:
-    """Import a package that only one of slepkit's extras installs."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        package = module.partition(".")[0]
-        raise ImportError(
-            f"this part of slepkit needs {package}: run `pip install {package}`, "
-            f'or `pip install ".[{extra}]"` in a clone of slepkit'
-        ) from error

@@ -2,135 +2,165 @@
 
 import itertools
 import re
-import sys
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from . import checks, units
-from .checks import Floats
+from . import arrays, checks, grids, units
+from .argument import Argument, Index
+from .packages import is_a, is_data_array, is_pandas
 
-_LEVEL_OR_TIME = r"lev|pres|isobaric|height|depth|alt|time|date|year|month|day|step|^[pzt]$"
+_NUMERIC = set("iuf")  # NumPy's kinds of real numbers
+# How far one number may have been rounded in two arrays, relative to its size:
+_DOUBLE_ROUNDING = 1e-15  # a label, by a few operations
+_SINGLE_ROUNDING = 1e-7  # a label, by being stored in single precision
+_COORDINATE_ROUNDING = 1e-6  # any other coordinate, by both
 
-
-@dataclass
-class Array:
-    """An argument's plain numbers, with the unit, dimensions and labels that came with them."""
-
-    name: str
-    data: Floats
-    unit: Any
-    dims: tuple[Hashable, ...]  # empty unless it was a DataArray
-    labels: list[Any]  # for each axis, a pandas Index or None
-
-    @classmethod
-    def of(cls, name: str, value: Any, converted: Floats | None = None) -> "Array":
-        if converted is None and isinstance(value, list | tuple) and _have_labels(value):
-            first, *rest = parts = [cls.of(name, part) for part in value]
-            for part in rest:
-                part.arrange(first.dims or part.dims)
-                part.data = part.data * units.factor(name, part.unit, "its first", first.unit)
-            align(parts)
-            data = checks.real_array(name, [part.data for part in parts])
-            return cls(name, data, first.unit, (), [None, *first.labels])
-        data, unit = checks.measured(name, value) if converted is None else (converted, None)
-        if checks.is_a(value, "xarray", "DataArray"):
-            return cls(name, data, unit, value.dims, [value.indexes.get(d) for d in value.dims])
-        if checks.is_a(value, "pandas", "Series", "DataFrame"):  # a lone column's name is no label
-            return cls(name, data, unit, (), [a if len(a) > 1 else None for a in value.axes])
-        return cls(name, data, unit, (), [None] * data.ndim)
-
-    def take_axes(self, axes: Sequence[int | None]) -> None:
-        """Keep these axes in this order, None being a new one. Those left out have length 1."""
-        kept = [axis for axis in axes if axis is not None]
-        moved = np.moveaxis(self.data, kept, range(len(kept)))
-        self.data = moved.reshape([1 if a is None else self.data.shape[a] for a in axes])
-        self.labels = [None if axis is None else self.labels[axis] for axis in axes]
-
-    def arrange(self, dims: tuple[Hashable, ...]) -> None:
-        """Give a DataArray these dimensions, with length 1 for those that it lacks."""
-        if self.dims:
-            sizes = zip(self.dims, self.data.shape, strict=True)
-            if any(dim not in dims and size != 1 for dim, size in sizes):
-                raise ValueError(f"{self.name} has dimensions {self.dims}, but the rest {dims}")
-            self.take_axes([self.dims.index(d) if d in self.dims else None for d in dims])
-            self.dims = dims
-
-    def label_as_axis(self, axis: int) -> None:
-        """Let a grid's axis be its own labels, unless it is a DataArray that has some."""
-        pandas = sys.modules.get("pandas")
-        if pandas and self.data.size and (not self.dims or self.labels[axis] is None):
-            self.labels[axis] = pandas.Index(np.take(self.data, 0, 1 - axis))
+_LEVEL_OR_TIME = re.compile(
+    r"lev|pres|isobaric|height|depth|alt|time|date|year|month|day|step|^[pzt]$", re.IGNORECASE
+)
 
 
-def _have_labels(parts: Sequence[Any]) -> bool:
-    kinds = ("xarray", "DataArray"), ("pandas", "Series", "DataFrame")
-    return bool(parts) and all(any(checks.is_a(p, *kind) for kind in kinds) for p in parts)
+def read(name: str, value: Any) -> Argument:
+    """Read any argument. A list of labelled arrays is a stack, whose parts are paired by label."""
+    is_list = isinstance(value, list | tuple) and len(value) > 0
+    if not (is_list and all(is_data_array(part) or is_pandas(part) for part in value)):
+        return Argument.of(name, value, *arrays.measured(name, value))
+
+    first, *rest = (read(name, part) for part in value)
+    parts = [first]
+    for part in rest:
+        factor = units.factor(name, part.unit, "its first", first.unit)
+        parts.append(part.with_dims(first.dims or part.dims).times(factor))
+    data = checks.real_array(name, [part.data for part in aligned(parts)])
+    return Argument(name, data, first.unit, (), (None, *first.labels), source=value)
 
 
-def _only_counts(index: Any) -> bool:
+def only_counts(index: Index) -> bool:
     """Say whether labels are just the row numbers that pandas makes up."""
-    return checks.is_a(index, "pandas", "RangeIndex") and (index.start, index.step) == (0, 1)
+    return is_a(index, "pandas", "RangeIndex") and (index.start, index.step) == (0, 1)
 
 
-def _alike(ours: Any, theirs: Any, on_grid: bool) -> bool:
-    kinds = {ours.dtype.kind, theirs.dtype.kind}
-    if len(ours) != len(theirs) or not kinds <= set("iuf") or not (on_grid or "f" in kinds):
-        return bool(ours.equals(theirs))
-    a, b = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
-    if on_grid:
-        return bool((np.abs((a - b + 180) % 360 - 180) <= 1e-3).all())
-    single = np.float32 in (ours.dtype, theirs.dtype) and ours.dtype != theirs.dtype
-    return bool(np.allclose(a, b, 1e-7 if single else 1e-15, 0, equal_nan=True))
+def aligned(arguments: Sequence[Argument], on_grid: bool = False) -> list[Argument]:
+    """Put arguments that broadcast together in the order of the first one's labels, on each axis.
 
-
-def align(arrays: list[Array], on_grid: bool = False) -> None:
-    """Put arrays that broadcast together in the order of the first one's labels, on each axis.
-
-    That needs labels on all of them: an array with none might follow either order.
+    ``on_grid`` says that the last two axes are a grid's, whose labels are degrees.
     """
-    for axis in range(-max(array.data.ndim for array in arrays), 0):
-        spread = [a for a in arrays if a.data.ndim >= -axis]
-        spread = [a for a in spread if a.data.shape[axis] != 1 or a.labels[axis] is not None]
-        labelled = [a for a in spread if a.labels[axis] is not None]
-        if grid_axis := on_grid and axis >= -2:
-            labelled = [a for a in labelled if not _only_counts(a.labels[axis])]
-        for array in labelled[1:]:
-            ours, theirs = array.labels[axis], labelled[0].labels[axis]
-            if _alike(ours, theirs, grid_axis):
-                continue
-            what = f"the coordinate {array.dims[axis]!r}" if array.dims else "the index"
-            problem = f"{what} of {array.name} differs from that of {labelled[0].name}"
-            made_up = _only_counts(ours) or _only_counts(theirs)
-            other_kind = (ours.dtype.kind in "iuf") != (theirs.dtype.kind in "iuf")
-            if len(ours) == len(theirs) and ours.isin(theirs).all() and theirs.isin(ours).all():
-                if made_up or len(labelled) < len(spread) or not ours.is_unique:
-                    raise ValueError(f"{problem}: they are in different orders; sort them alike")
-                array.data = array.data.take(ours.get_indexer(theirs), axis)
-                array.labels[axis] = theirs
-            elif made_up or other_kind or not (array.dims or grid_axis or ours.isin(theirs).any()):
-                checks.warn(f"{problem}; they are paired by position")
-            else:
-                raise ValueError(f"{problem}; select the same labels in both, or pass .values")
+    result = list(arguments)
+    for axis in range(-max(argument.ndim for argument in arguments), 0):
+        in_degrees = on_grid and axis >= -2
+        spanning = [n for n, argument in enumerate(result) if _spans(argument, axis)]
+        labelled = [n for n in spanning if _is_labelled(result[n], axis, in_degrees)]
+        # An argument with no labels might follow either order, and then nothing may be moved.
+        may_reorder = labelled == spanning
+        for n in labelled[1:]:
+            result[n] = _paired(result[n], result[labelled[0]], axis, in_degrees, may_reorder)
+    return result
+
+
+def _spans(argument: Argument, axis: int) -> bool:
+    """Say whether an argument has entries of its own along an axis, counted from the end."""
+    if argument.ndim < -axis:
+        return False
+    return argument.shape[axis] != 1 or argument.labels[axis] is not None
+
+
+def _is_labelled(argument: Argument, axis: int, in_degrees: bool) -> bool:
+    index = argument.labels[axis]
+    return index is not None and not (in_degrees and only_counts(index))
+
+
+def _alike(ours: Index, theirs: Index, in_degrees: bool) -> bool:
+    """Say whether labels are the same, in the same order, but for rounding."""
+    kinds = {ours.dtype.kind, theirs.dtype.kind}
+    may_be_rounded = kinds <= _NUMERIC and (in_degrees or "f" in kinds)
+    if len(ours) != len(theirs) or not may_be_rounded:
+        return bool(ours.equals(theirs))
+    first, second = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
+    if in_degrees:
+        both_missing = np.isnan(first) & np.isnan(second)
+        return bool((grids.same_angle(first, second) | both_missing).all())
+    one_is_single = np.float32 in (ours.dtype, theirs.dtype) and ours.dtype != theirs.dtype
+    rounding = _SINGLE_ROUNDING if one_is_single else _DOUBLE_ROUNDING
+    return bool(np.allclose(first, second, rtol=rounding, atol=0, equal_nan=True))
+
+
+def _paired(
+    argument: Argument, leader: Argument, axis: int, in_degrees: bool, may_reorder: bool
+) -> Argument:
+    """Return an argument in the order of the leader's labels along one axis."""
+    ours, theirs = argument.labels[axis], leader.labels[axis]
+    assert ours is not None
+    assert theirs is not None
+    if _alike(ours, theirs, in_degrees):
+        return argument
+    what = f"the coordinate {argument.dims[axis]!r}" if argument.dims else "the index"
+    problem = f"{what} of {argument.name} differs from that of {leader.name}"
+    made_up = only_counts(ours) or only_counts(theirs)
+
+    if len(ours) == len(theirs) and ours.isin(theirs).all() and theirs.isin(ours).all():
+        if made_up or not may_reorder or not ours.is_unique:
+            raise ValueError(
+                f"{problem}: they are in different orders; sort them alike, together with "
+                "any array that has no labels"
+            )
+        data = argument.data.take(ours.get_indexer(theirs), axis)
+        return replace(argument, data=data).with_labels(axis, theirs)
+
+    # Labels that were never meant to match say nothing against pairing by position.
+    of_another_kind = (ours.dtype.kind in _NUMERIC) != (theirs.dtype.kind in _NUMERIC)
+    from_another_table = not argument.dims and not in_degrees and not ours.isin(theirs).any()
+    if made_up or of_another_kind or from_another_table:
+        checks.warn(f"{problem}; they are paired by position")
+        return argument
+    raise ValueError(f"{problem}; select the same labels in both, or pass .values")
+
+
+def is_level_or_time(name: Hashable, coordinate: Any) -> bool:
+    return coordinate.dtype.kind in "mM" or bool(_LEVEL_OR_TIME.search(str(name)))
 
 
 def require_same_coordinates(components: dict[str, Any], others: dict[str, Any]) -> None:
-    """Compare the coordinates that are no axis's labels, such as the level that was selected."""
-    given = [(n, v.squeeze()) for n, v in (components | others).items()
-             if checks.is_a(v, "xarray", "DataArray")]  # fmt: skip
-    for (name, ours), (other, theirs) in itertools.combinations(given, 2):
-        for key in set(ours.coords) & set(theirs.coords):
-            a, b = ours.coords[key].variable, theirs.coords[key].variable
-            indexed = set(a.dims) & set(ours.indexes) & set(theirs.indexes)
-            if indexed or a.sizes != b.sizes or (not a.ndim and other not in components):
-                continue
-            numeric = {a.dtype.kind, b.dtype.kind} <= set("iuf")
-            if a.broadcast_equals(b) or (numeric and not (abs(a - b) > 1e-6 * abs(a)).any()):
+    """Compare the coordinates that are no axis's labels, such as the level that was selected.
+
+    Only the ``components`` must share a level or a time: one sigma may serve for all levels.
+    """
+    given = {
+        name: value.squeeze()
+        for name, value in (components | others).items()
+        if is_data_array(value)
+    }
+    for (name, ours), (other, theirs) in itertools.combinations(given.items(), 2):
+        for key in _differing_coordinates(ours, theirs):
+            coordinate = ours.coords[key]
+            if coordinate.ndim == 0 and other not in components:
                 continue
             problem = f"{name} and {other} differ in their coordinate {key!r}"
-            if a.ndim or a.dtype.kind in "mM" or re.search(_LEVEL_OR_TIME, str(key).lower()):
+            if coordinate.ndim > 0 or is_level_or_time(key, coordinate):
                 raise ValueError(f"{problem}; select them alike, or drop it with .drop_vars")
-            if numeric and ours.name != theirs.name:  # otherwise it is what picks the component
+            # Text, or a number between two parts of one variable, is what picks the component.
+            if coordinate.dtype.kind in _NUMERIC and ours.name != theirs.name:
                 checks.warn(f"{problem}; if that is meant, drop it with .drop_vars")
+
+
+def _differing_coordinates(ours: Any, theirs: Any) -> list[Hashable]:
+    """Name the coordinates of two DataArrays that differ, but for those that ``aligned`` pairs."""
+    indexed = set(ours.xindexes) & set(theirs.xindexes)
+    differing = []
+    for key in ours.coords:
+        if key not in theirs.coords or indexed.intersection(ours.coords[key].dims):
+            continue
+        first, second = _bare(ours.coords[key]), _bare(theirs.coords[key])
+        if first.sizes != second.sizes or first.broadcast_equals(second):
+            continue
+        numeric = {first.dtype.kind, second.dtype.kind} <= _NUMERIC
+        if not numeric or (abs(first - second) > _COORDINATE_ROUNDING * abs(first)).any():
+            differing.append(key)
+    return differing
+
+
+def _bare(coordinate: Any) -> Any:
+    """Return a coordinate as an ``xarray.Variable`` with no unit."""
+    return coordinate.variable.to_base_variable().copy(data=arrays.magnitude(coordinate))

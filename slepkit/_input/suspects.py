@@ -1,4 +1,9 @@
-"""Numbers that are not what they claim: fill values, and weights given as standard errors."""
+"""Numbers that are not what they claim: fill values, and weights given as standard errors.
+
+An undeclared fill value betrays itself in two ways: it looks typed, like -999, and it stands apart
+from the data. Both together are refused. One alone gets a warning, or nothing, since real data
+have outliers, and a pressure may well be 999.
+"""
 
 import re
 
@@ -6,57 +11,120 @@ import numpy as np
 from scipy.special import chdtr
 
 from . import checks
-from .checks import Floats
+from .arrays import Floats
 
 _ENDS = 4  # so many different fill values may lie beyond each end of the data
-HUGE = 9.9e19
+_SAMPLE = 5000  # so many values show where the bulk lies; sorting millions would be slow
 
+# What looks typed.
+_HUGE = 9.9e19  # just under 1e20, the smallest of the large fill values that climate files use
+_SHORTEST_CODE = 99  # -77 and -88 are too often real
+_INTEGER_BITS = (15, 16, 31, 32)  # the ends of the signed and unsigned integer types
+_INTEGER_SLACK = 2  # netCDF fills with the neighbours of those ends
+_EXACT_INTEGERS = 1e15  # below this, every digit of a whole number means something
 
-def _digits(value: float) -> str:
-    """Return the significant digits, as far as single precision holds them."""
-    text = f"{abs(value):.0f}" if value % 1 == 0 and abs(value) < 1e15 else f"{abs(value):.6e}"
-    return text.partition("e")[0].replace(".", "").rstrip("0")
+# What is refused.
+_CODE_RATIO = 10  # a code is so many times larger than all the rest
+_HUGE_RATIO = 1e3  # and a huge one, as moments and masses reach 1e20 and span decades
+_SIGMA_RATIO = 1e6  # a huge sigma is so many times larger than any value
+_TWO_TURNS = 720  # degrees; a longitude within this is never a code
 
+# What gets a warning. A width is the range of the data without their ends.
+_LEAST_GAP = 50  # nearer than this lie the honest zeros and ones of small quantities
+_WIDTHS_IF_TYPED = 1
+_WIDTHS_IF_REPEATED = 10
+_REPEATS = 3  # two equal outliers may be one row, listed twice
+_WIDTHS_IF_ROUND = 100  # for one significant digit, as in 1e10
+_WIDTHS_OTHERWISE = 1e6  # the tail of a lognormal variable reaches thousands
 
-def _typed(value: float) -> bool:
-    """Say whether a number looks like a code: -999, 8888, or the end of an integer type."""
-    repeats = re.fullmatch(r"([7-9])\1+" if value < 0 else r"([7-9])\1{3,}", _digits(value))
-    at_limit = any(0 <= 2**bits - abs(value) <= 2 for bits in (15, 16, 31, 32))
-    return at_limit or (abs(value) >= 99 and bool(repeats))
+# When sigma looks like weights.
+_SMALL_MISFIT = 1 / 3  # of sigma; cautious errors are seldom more than three times too large
+_BY_CHANCE = 1e-3  # the probability of so small a misfit, were sigma right
+_LOST_SHARE = 0.1  # of the data's scatter; a fit that leaves less has come to no harm
+_LOST_WITH_FEW = 0.4  # over the number of values, the squared share that a few may lose anyway
+
+_ADVICE = "a fill value; mask it or replace it with NaN (if it is a measurement, change units)"
 
 
 def require_no_fill(name: str, values: Floats) -> None:
     """Refuse a code that stands far from the data, and warn of a number that may be one."""
-    distinct = np.unique(values.flat[:: values.size // 5000 + 1])
-    distinct = distinct[~np.isnan(distinct)]
-    low, high = distinct[[_ENDS, -_ENDS - 1]] if distinct.size > 2 * _ENDS else (np.inf, -np.inf)
-    distinct = np.union1d(distinct, values[(values < low) | (values > high)])  # whole at the ends
+    distinct = _distinct(values)
     ends = np.union1d(distinct[:_ENDS], distinct[-_ENDS:]).tolist()
-    advice = "a fill value; mask it or replace it with NaN (if it is a measurement, change units)"
 
-    codes = [value for value in ends if abs(value) > HUGE or _typed(value)]
+    codes = [value for value in ends if abs(value) > _HUGE or _looks_typed(value)]
     rest = np.setdiff1d(distinct, codes, assume_unique=True)
-    for value in codes:
-        if rest.size:
-            wrong_sign = value < 0 < rest[0] and rest[0] - value > 10 * np.ptp(rest) > 0
-            apart = (
-                wrong_sign or abs(value) / (1e3 if abs(value) > HUGE else 10) > np.abs(rest).max()
-            )
-        else:
-            apart = abs(value) > HUGE and (len(codes) == 1 or min(map(abs, codes)) < HUGE)
-        if apart or np.isinf(value):
-            raise ValueError(f"{name} holds {value:.6g}, which looks like {advice}")
+    for code in codes:
+        if np.isinf(code) or _stands_apart(code, rest, codes):
+            raise ValueError(f"{name} holds {code:.6g}, which looks like {_ADVICE}")
 
-    if (trim := min(_ENDS, distinct.size // 4)) >= 2:
-        low, high = distinct[[trim, -trim - 1]].tolist()
-        for value in ends:
-            gap, digits = max(low - value, value - high), _digits(value)
-            widths = gap / (high - low) if gap > 50 else 0
-            repeated = widths > 10 and np.count_nonzero(values == value) > 2
-            coded = widths > 1 and (_typed(value) or digits in ("99", "999"))
-            if repeated or coded or widths > (100 if len(digits) <= 1 else 1e6):
-                checks.warn(f"{name} holds {value:.6g}, far from the rest, which may be {advice}")
-                return
+    trim = min(_ENDS, distinct.size // 4)
+    if trim < 2:  # too few values to say what is far from them
+        return
+    low, high = distinct[[trim, -trim - 1]].tolist()
+    for value in ends:
+        gap = max(low - value, value - high)
+        if gap > _LEAST_GAP and _is_doubtful(value, gap / (high - low), values):
+            checks.warn(f"{name} holds {value:.6g}, far from the rest, which may be {_ADVICE}")
+            return
+
+
+def require_no_fill_in_lon(lon: Floats) -> None:
+    """Look for a code among longitudes, which unlike latitudes have no range to leave."""
+    if np.abs(lon).max(initial=0) > _TWO_TURNS:
+        require_no_fill("lon", lon)
+
+
+def holds_fill_for_sigma(sigma: Floats, values: Floats) -> bool:
+    largest = sigma.max(initial=0)
+    return bool(largest > _HUGE and largest / _SIGMA_RATIO > np.nanmax(np.abs(values)))
+
+
+def _distinct(values: Floats) -> Floats:
+    """Return different values in order: a sample of the bulk, and all that are near the ends."""
+    sample = np.unique(values.flat[:: values.size // _SAMPLE + 1])
+    sample = sample[~np.isnan(sample)]
+    if sample.size <= 2 * _ENDS:
+        return np.unique(values[~np.isnan(values)])
+    beyond = (values < sample[_ENDS]) | (values > sample[-_ENDS - 1])
+    return np.union1d(sample, values[beyond])
+
+
+def _digits(value: float) -> str:
+    """Return the significant digits, as far as single precision holds them."""
+    is_whole = value % 1 == 0 and abs(value) < _EXACT_INTEGERS
+    text = f"{abs(value):.0f}" if is_whole else f"{abs(value):.6e}"
+    return text.partition("e")[0].replace(".", "").rstrip("0")
+
+
+def _looks_typed(value: float) -> bool:
+    """Say whether a number looks like a code: -999, 8888, or the end of an integer type."""
+    if any(0 <= 2**bits - abs(value) <= _INTEGER_SLACK for bits in _INTEGER_BITS):
+        return True
+    # A positive number needs four equal digits, since 999 is a common measurement.
+    pattern = r"([7-9])\1+" if value < 0 else r"([7-9])\1{3,}"
+    return abs(value) >= _SHORTEST_CODE and bool(re.fullmatch(pattern, _digits(value)))
+
+
+def _stands_apart(code: float, rest: Floats, codes: list[float]) -> bool:
+    """Say whether one of the ``codes`` cannot belong with the rest, which are in order."""
+    is_huge = abs(code) > _HUGE
+    if not rest.size:  # several huge numbers, and nothing else, may be measurements
+        return is_huge and (len(codes) == 1 or min(map(abs, codes)) < _HUGE)
+    ratio = _HUGE_RATIO if is_huge else _CODE_RATIO
+    far_larger = abs(code) / ratio > np.abs(rest).max()
+    # As -999 among temperatures in kelvin.
+    wrong_sign = code < 0 < rest[0] and rest[0] - code > _CODE_RATIO * np.ptp(rest) > 0
+    return bool(far_larger or wrong_sign)
+
+
+def _is_doubtful(value: float, widths: float, values: Floats) -> bool:
+    """Judge a value that lies so many widths from the rest. The odder it is, the fewer it needs."""
+    digits = _digits(value)
+    if widths > _WIDTHS_IF_TYPED and (_looks_typed(value) or digits in ("99", "999")):
+        return True
+    if widths > _WIDTHS_IF_REPEATED and np.count_nonzero(values == value) >= _REPEATS:
+        return True
+    return widths > (_WIDTHS_IF_ROUND if len(digits) <= 1 else _WIDTHS_OTHERWISE)
 
 
 def warn_of_weights(values: Floats, sigma: Floats, misfit: Floats) -> None:
@@ -66,15 +134,21 @@ def warn_of_weights(values: Floats, sigma: Floats, misfit: Floats) -> None:
     """
     used = ~np.isnan(misfit)
     count = np.count_nonzero(used)
-    squares = float(np.sum((misfit[used] / sigma[used]) ** 2))
-    if not count or squares > count / 9 or chdtr(count, squares) > 1e-3:
+    if not count:
         return
-    data = np.ma.masked_array(values, ~used)
-    varies = np.ma.ptp(data, axis=-1).any()
-    signal = (data - data.mean(axis=-1, keepdims=True) if varies else data)[used] / sigma[used]
-    if squares > max(0.01, 0.4 / count) * np.sum(signal**2):
+    chi_squared = float(np.sum((misfit[used] / sigma[used]) ** 2))
+    relative_misfit = np.sqrt(chi_squared / count)
+    if relative_misfit > _SMALL_MISFIT or chdtr(count, chi_squared) > _BY_CHANCE:
+        return
+
+    # What there was to fit is the scatter about the mean, or a constant field itself.
+    signal = np.ma.masked_array(values, ~used)
+    if np.ma.ptp(signal, axis=-1).any():
+        signal = signal - signal.mean(axis=-1, keepdims=True)
+    signal_squared = np.sum((signal[used] / sigma[used]) ** 2)
+    if chi_squared > max(_LOST_SHARE**2, _LOST_WITH_FEW / count) * signal_squared:
         checks.warn(
-            f"the misfit is only {np.sqrt(squares / count):.2g} times sigma, so the fit may be "
+            f"the misfit is only {relative_misfit:.2g} times sigma, so the fit may be "
             "damped far too much; sigma holds standard errors in the units of the values, "
             "not relative weights: scale it down"
         )

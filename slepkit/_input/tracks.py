@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from . import checks
-from .checks import Flags, Floats
+from .arrays import Flags, Floats, Integers, measured
+from .packages import is_a
 
 
 def codes(track: Any) -> Floats:
@@ -31,18 +32,30 @@ def codes(track: Any) -> Floats:
     return numbers
 
 
-def _missing(track: Any, names: np.ndarray) -> Flags:
+def complete(numbers: Floats, needed: Flags) -> Integers:
+    """Return the ``codes`` of all points as integers. One that is not needed may have none: -1."""
+    numbers = np.broadcast_to(numbers, needed.shape)
+    unlabelled = np.isnan(numbers)
+    if count := np.count_nonzero(unlabelled & needed):
+        raise ValueError(
+            f"track has no label at {count} of the points that have a value; "
+            "give them one, or drop those points by making their values NaN"
+        )
+    return np.where(unlabelled, -1, numbers).astype(np.int64)
+
+
+def _missing(track: Any, names: NDArray[Any]) -> Flags:
     if names.dtype.kind in "iuf":
-        numbers = checks.real_array("track", track)  # this knows a file's fill values
-        return np.asarray(np.isnan(numbers))
+        unknown: Flags = np.isnan(measured("track", track).numbers)  # or a file's fill value
+        return unknown
     if names.dtype.kind in "mM":
-        return np.isnat(names)
+        return np.asarray(np.isnat(names), dtype=bool)
     if names.dtype.kind == "O":
         return np.array([_is_blank(name) for name in names.flat], dtype=bool).reshape(names.shape)
     return np.zeros(names.shape, dtype=bool)
 
 
 def _is_blank(name: Any) -> bool:
-    if name is None or name is np.ma.masked or checks.is_a(name, "pandas.api.typing", "NAType"):
+    if name is None or name is np.ma.masked or is_a(name, "pandas.api.typing", "NAType"):
         return True
     return bool(np.any(name != name))  # NaN and NaT differ from themselves

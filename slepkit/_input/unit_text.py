@@ -18,10 +18,14 @@ class Size(NamedTuple):
     kind: dict[str, int]
     known: bool = True  # whether every word in it was understood
 
+    def equals(self, other: "Size") -> bool:
+        return self.kind == other.kind and math.isclose(self.scale, other.scale)
+
 
 METRE = Size(1, {"m": 1})
 NANOTESLA = Size(1e-9, {"T": 1})
 DEGREE = Size(1, {"deg": 1})
+KELVIN = Size(1, {"K": 1})
 ONE = Size(1, {})
 
 _DAY = 86_400  # seconds
@@ -47,11 +51,11 @@ _UNITS = (
     ("G", "gauss", Size(1e-4, {"T": 1})),
     ("γ", "gamma", NANOTESLA),
     # A step of one degree Celsius is one kelvin, and steps are all that a size is used for.
-    ("K °K degK", "kelvin deg_k degree_k degrees_k", Size(1, {"K": 1})),
+    ("K °K degK", "kelvin deg_k degree_k degrees_k", KELVIN),
     (
         "C °C degC",
         "celsius deg_c degree_c degrees_c degreec degreesc degree_celsius degrees_celsius",
-        Size(1, {"K": 1}),
+        KELVIN,
     ),
     ("°", "deg degree", DEGREE),
     ("rad", "radian", Size(180 / math.pi, {"deg": 1})),
@@ -77,7 +81,7 @@ _PREFIXES = (
 _FACTOR = re.compile(
     r"""
     (?P<divides> / )? \s*
-    (?: (?P<number> \d+ (?:\.\d+)? (?:[eE][-+]?\d+)? ) | (?P<word> (?:[^\W\d]|[°%‰′″])+ ) )
+    (?: (?P<number> \d+ (?:\.\d+)? (?:[eE][-+]?\d{1,2})? ) | (?P<word> (?:[^\W\d]|[°%‰′″])+ ) )
     (?: \s* (?:\*\*|\^) \s* )?
     (?P<power> [-+]?\d{1,2} )?
     [\s.*·]*
@@ -108,11 +112,14 @@ _WORDS = _vocabulary()
 _FOLDED = {word.lower(): size for word, size in reversed(_WORDS.items())}
 
 
+def _unknown(text: str) -> Size:
+    return Size(1, {"".join(text.lower().split()): 1}, known=False)
+
+
 def _word(word: str) -> Size:
     word = word.removeprefix("delta_")  # pint's mark of a difference of temperatures
     folded = word.lower()
-    unknown = Size(1, {folded: 1}, known=False)
-    return _WORDS.get(word) or _WORDS.get(folded) or _FOLDED.get(folded, unknown)
+    return _WORDS.get(word) or _WORDS.get(folded) or _FOLDED.get(folded) or _unknown(word)
 
 
 def read(text: str) -> Size:
@@ -122,11 +129,14 @@ def read(text: str) -> Size:
     powers: Counter[str] = Counter()
     while rest:
         factor = _FACTOR.match(rest)
-        if factor is None or (factor["number"] and not float(factor["number"])):
-            return Size(1, {"".join(text.lower().split()): 1}, known=False)
+        if factor is None:
+            return _unknown(text)
         size = _word(factor["word"]) if factor["word"] else Size(float(factor["number"]), {})
         power = int(factor["power"] or 1) * (-1 if factor["divides"] else 1)
-        scale *= size.scale**power
+        try:
+            scale *= float(size.scale) ** power
+        except ArithmeticError:  # as in "1/0"
+            return _unknown(text)
         powers.update({base: power * exponent for base, exponent in size.kind.items()})
         known &= size.known
         rest = rest[factor.end() :]

@@ -1,7 +1,9 @@
 """Labelled arrays are paired by label, or refused."""
 
+import astropy.table
 import numpy as np
 import pandas as pd
+import pint_xarray  # noqa: F401  (it adds the accessor)
 import pytest
 import xarray as xr
 
@@ -155,3 +157,70 @@ def test_an_unknown_coordinate_that_differs_is_a_warning(table, same):
     wind = xr.DataArray(np.array(table[2:4]), {"member": [1, 2], "station": NAMES})
     with pytest.warns(UserWarning, match="'member'"):
         same([*table[:2], wind[0].rename("u"), wind[1].rename("v")], table[:4])
+
+
+NAMED = {
+    "series": lambda values, name: pd.Series(values, name=name),
+    "index": lambda values, name: pd.Index(values, name=name),
+    "frame": lambda values, name: pd.DataFrame({name: values}),
+    "astropy": astropy.table.Column,
+    "xarray": lambda values, name: xr.DataArray(values, name=name),
+    "standard name": lambda values, name: xr.DataArray(values, attrs={"standard_name": name}),
+}
+
+
+@pytest.mark.parametrize("named", NAMED.values(), ids=NAMED)
+@pytest.mark.parametrize(
+    "names", [("latitude", "longitude"), ("LAT", "LNG"), ("site_lat", "Lon (deg)")]
+)
+def test_names_that_are_the_wrong_way_round_are_refused(names, named, table, basis, fit):
+    lat, lon = map(named, table[:2], names)
+    assert basis.cap.contains(lat, lon).all()
+    for swapped in (lon, lat), (lon, table[0]), (table[1], lat):
+        with pytest.raises(ValueError, match="are lat and lon swapped"):
+            basis.evaluate(*swapped)
+        with pytest.raises(ValueError, match="are lat and lon swapped"):
+            fit(*swapped, *table[2:])
+
+
+@pytest.mark.parametrize("names", [("lon", "lon"), ("lat", "lat"), ("lon_lat", "along"), (0, 1)])
+def test_a_name_that_was_inherited_or_says_nothing_is_no_swap(names, table, same):
+    same([*map(NAMED["series"], table[:2], names), *table[2:]], table)
+
+
+def test_a_rotated_pole_is_a_warning(table, same):
+    lat = xr.DataArray(table[0], attrs={"standard_name": "grid_latitude", "units": "degrees"})
+    with pytest.warns(UserWarning, match="rotated pole"):
+        same([lat, *table[1:]], table)
+
+
+@pytest.fixture
+def stations(table):
+    lat, lon, east, north, sigma = (("station", column) for column in table)
+    return xr.Dataset({"u": east, "v": north, "s": sigma}, {"lat": lat, "lon": lon})
+
+
+@pytest.mark.skipif(not hasattr(xr.indexes, "NDPointIndex"), reason="this xarray has none")
+def test_stations_with_an_index_for_nearest_neighbours(stations, table, same, fit, basis):
+    data = stations.set_xindex(("lat", "lon"), xr.indexes.NDPointIndex)
+    same([data.lat, data.lon, data.u, data.v, data.s], table)
+    np.testing.assert_array_equal(basis.evaluate(data.lat, data.lon), basis.evaluate(*table[:2]))
+    with pytest.raises(ValueError, match="differ in their coordinate 'lat'"):
+        fit(data.lat, data.lon, data.u, shuffled(data.v))
+
+
+def test_quantified_arrays_are_paired_by_label(stations, table, same):
+    stations = stations.assign_coords(station=np.arange(30) / 2, height=10)
+    lengths = dict.fromkeys(["u", "v", "s", "station", "height"], "m")
+    data = stations.pint.quantify(lengths | {"lat": "degree", "lon": "degree"})
+    north = shuffled(data.v).pint.to("km")
+    same([data.lat, data.lon, data.u, north, shuffled(stations.s)], table)
+
+
+def test_labelled_values_on_a_mesh_with_a_missing_point(rng):
+    lat, lon = np.meshgrid([10.0, 20, 30], [-5.0, 0, 5], indexing="ij")
+    values = xr.DataArray(rng.normal(size=(3, 3)), {"lat": lat[:, 0], "lon": lon[0]})
+    lat[0, 0] = np.nan
+    assert samples(lat, lon, {"values": values}, None).present.sum() == 8
+    with pytest.raises(ValueError, match="coordinate 'lat' of values"):
+        samples(lat + 1, lon, {"values": values}, None)

@@ -2,13 +2,16 @@
 
 import astropy.table
 import astropy.units as u
+import hypothesis
 import numpy as np
+import pandas as pd
 import pint
 import pytest
 import xarray as xr
+from hypothesis import strategies as st
 
 import slepkit as sk
-from slepkit._input import checks, units
+from slepkit._input import checks, unit_text, units
 from slepkit._input.samples import samples
 
 Quantity = pint.UnitRegistry().Quantity
@@ -162,3 +165,115 @@ def test_no_factor_is_made_up(convert):
     for unit in "m/s", "nT/yr", "K", u.Jy, Quantity(1, "volt").units:
         with pytest.raises(ValueError, match="is not a unit of"):
             convert(unit)
+
+
+def in_pandas(values, units):
+    column = pd.Series(values)
+    column.attrs["units"] = units
+    return column
+
+
+@pytest.mark.parametrize(
+    ("one", "percent"),
+    [(u.one, u.percent), (u.one, u.cm / u.m), (Quantity(1, ""), Quantity(1, "percent"))],
+)
+def test_a_pure_number_and_a_percentage_are_converted(one, percent, table, same):
+    lat, lon, east, north, sigma = table
+    same([lat, lon, east * one, 100 * north * percent, 100 * sigma * percent], table)
+    in_percent = [lat, lon, 100 * east, 100 * north, 100 * sigma]
+    same([lat, lon, 100 * east * percent, north * one, sigma * one], in_percent, 1e-9)
+
+
+def test_a_pure_number_beside_a_length_is_bare(table, same):
+    lat, lon, east, north, sigma = table
+    same([lat, lon, east * u.one, north * u.m, 100 * sigma * u.cm], table)
+
+
+@pytest.mark.parametrize("pair", [("1", "%"), ("kg kg-1", "g/kg"), ("1", "1e-3")])
+def test_attributes_that_are_different_ratios_are_refused(pair, table, fit):
+    with pytest.raises(ValueError, match="give them in one unit"):
+        fit(*table[:2], *map(described, table[2:4], pair))
+
+
+@pytest.mark.parametrize("half", [50 * u.percent, 500 * u.m / u.km, Quantity(50, "percent")])
+def test_a_lone_ratio_is_a_number(half, basis):
+    model = basis.combine(np.ones(len(basis)))
+    np.testing.assert_allclose((model * half).coefficients, 0.5, rtol=1e-15)
+
+
+@pytest.mark.parametrize("carry", [described, in_pandas])
+@pytest.mark.parametrize(
+    ("south", "west", "size"),
+    [
+        ("degrees_south", "degrees_west", 1),
+        ("degree_S", "degreeW", 1),
+        ("Degrees South ", "degrees (positive west)", 1),
+        ("°S", "deg W", 1),
+        ("radians_south", "rad west", np.pi / 180),
+    ],
+)
+def test_angles_counted_south_and_west(south, west, size, carry):
+    lat, lon = np.array([20.0, -35]), np.array([70.0, -10])
+    found = units.angles(lat=carry(size * lat, south), lon=carry(size * lon, west))
+    np.testing.assert_allclose(found, [-lat, -lon], rtol=1e-15)
+
+
+@pytest.mark.parametrize("unit", ["degrees", "DEGREES", "degs", "degreesN", "decimal degrees", ""])
+def test_a_plural_is_not_south(unit):
+    assert units.angles(lat=described(20, unit)) == [20]
+
+
+def test_only_a_position_has_a_direction():
+    cap = sk.Cap(described(5, "degrees_west"), 0, described(60, "degrees_west"))
+    assert (cap.radius_deg, cap.lon % 360) == (5, 300)
+
+
+def test_negative_degrees_west_may_have_been_turned_already():
+    with pytest.warns(UserWarning, match="'degrees_west' and negative"):
+        assert units.angles(lon=described(-60, "degrees_west")) == [60]
+
+
+@pytest.mark.parametrize("carry", [described, in_pandas])
+@pytest.mark.parametrize("unit", ["radians", "radians ", " Radian", b"rad\0\0"])
+def test_radians_however_they_are_stated(unit, carry, table, same):
+    same([*(carry(np.radians(angle), unit) for angle in table[:2]), *table[2:]], table)
+
+
+@pytest.mark.parametrize("stated", ["radians", {"y": "rad", "x": "rad", "u": "m/s"}])
+def test_the_attributes_of_a_table_reach_its_columns(stated, table, same):
+    frame = pd.DataFrame(dict(zip("yxuvs", table, strict=True)))
+    frame[["y", "x"]] = np.radians(frame[["y", "x"]])
+    frame.attrs["units"] = stated
+    same([frame[name] for name in frame], table)
+
+
+def test_a_table_in_metres_may_still_hold_degrees(table, same):
+    frame = pd.DataFrame(dict(zip("yxuvs", table, strict=True)))
+    frame.attrs["units"] = "m"
+    same([frame[name] for name in frame], table)
+
+
+@pytest.mark.parametrize("carry", [u.Quantity, Quantity])
+def test_a_ratio_of_lengths_is_not_silently_degrees(carry):
+    with pytest.warns(UserWarning, match="is in radians, and must be marked so"):
+        sk.Cap(carry(500, "km") / carry(6371, "km"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("mm/yr", "km h-1", "m s-2", "kg m-2 s-1", "hPa", "mbar", "uT", "mG", "mGal", "mrad"),
+        *("arcmin", "arcsec / d", "%", "cm / km", "1e-9 T", "kn", "nmi / min", "ft", "mi", "ks"),
+    ],
+)
+def test_unit_text_agrees_with_astropy(text):
+    bases = {"m": u.m, "s": u.s, "g": u.g, "Pa": u.Pa, "T": u.T, "deg": u.deg}
+    size = unit_text.read(text)
+    ours = u.CompositeUnit(size.scale, [bases[base] for base in size.kind], [*size.kind.values()])
+    with u.imperial.enable():
+        assert u.Unit(text).to(ours) == pytest.approx(1, rel=1e-14)
+
+
+@hypothesis.given(st.text("msT kg/.*^-0123e()°%", max_size=12))
+def test_any_text_can_be_read(text):
+    assert unit_text.read(text).equals(unit_text.read(f" {text} "))

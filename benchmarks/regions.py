@@ -1,10 +1,13 @@
 """Measure the bases of regions, on the Greenland of the book's coastlines."""
 
+import math
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pyshtools
+import shapely
+import shapely.affinity
 
 import slepkit as sk
 from benchmarks.timing import heading, megabytes, row, seconds
@@ -69,10 +72,26 @@ def by_vertices() -> None:
         )
 
 
+def by_holes() -> None:
+    """An ocean with round islands, on the chart and again with longitudes that run past 180."""
+    heading(
+        "An ocean with islands", "Holes", "Region (s)", "Over the date line (s)", "First test (s)"
+    )
+    for count in 100, 900, 1400, 5600:
+        across = math.ceil(math.sqrt(count))
+        centres = (np.column_stack(np.divmod(np.arange(count), across)) + 0.5) * 80 / across - 40
+        islands = shapely.buffer(shapely.points(centres), 20 / across, quad_segs=4)
+        ocean = shapely.box(-41, -41, 41, 41) - shapely.multipolygons(islands)
+        pacific = shapely.affinity.translate(ocean, 180)
+        makers = [partial(sk.Region.from_geometry, shape) for shape in (ocean, pacific)]
+        row(count, *seconds(*makers), *seconds(partial(makers[0]().contains, 0, 0), repeats=1))
+
+
 def main() -> None:
     beside_pyshtools()
     by_bandlimit()
     by_vertices()
+    by_holes()
 
 
 if __name__ == "__main__":

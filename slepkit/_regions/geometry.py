@@ -10,6 +10,12 @@ from .._solver.cap import Cap
 
 # A speck of a tetrahedron about the origin, lopsided so that it breaks every symmetry.
 _SPECK = 1e-7 * np.array([[3.1, 2.3, 1.9], [2.9, -1.7, -2.3], [-1.9, 3.7, -2.9], [-2.3, -3.1, 4.1]])
+_AT_ORIGIN = 1e-7  # a hull that comes this near the origin fits in no hemisphere
+
+# Boundary.cap depends on these, so they can never change.
+_MOST_HULL_POINTS = 2000  # more are first thinned, since every point of a sphere is on their hull
+_THINNING = 37.3  # lattice steps to the radius: about 1.5 degrees each, and no round number
+_SMALLEST_RADIUS_DEG = 1e-6  # a cap round one point must still have an area
 
 
 def unit_vectors(lat: Floats | float, lon: Floats | float) -> Floats:
@@ -47,19 +53,40 @@ def enclosing_cap(lat: Floats, lon: Floats) -> Cap:
     """
     points = unit_vectors(np.ravel(lat), np.ravel(lon))
     # Within a hemisphere, the centre lies towards the point of the hull nearest to the origin.
-    shares = nnls(np.vstack([points.T, np.ones(len(points))]), np.array([0.0, 0, 0, 1]))[0]
-    centre = shares @ points
-    if np.linalg.norm(centre) < 1e-7:
-        # Otherwise the hull's face nearest to the origin cuts off the largest empty cap.
-        few = points if len(points) <= 2000 else np.unique(np.round(37.3 * points), axis=0)
-        few = few / np.linalg.norm(few, axis=1, keepdims=True)
-        faces = ConvexHull(np.vstack([few, _SPECK])).equations
-        centre = -faces[np.argmax(faces[:, 3] + faces[:, :3] @ _SPECK[0]), :3]
-    middle = lat_lon(centre)
-    radius = np.degrees(angle(points, unit_vectors(*middle)).max())
-    return Cap(max(radius, 1e-6), float(middle[0]), float(middle[1]))
+    centre = _nearest_in_hull(points)
+    if np.linalg.norm(centre) < _AT_ORIGIN:
+        centre = -_emptiest_direction(points)
+    centre_lat, centre_lon = lat_lon(centre)
+    radius = np.degrees(angle(points, unit_vectors(centre_lat, centre_lon)).max())
+    return Cap(max(radius, _SMALLEST_RADIUS_DEG), float(centre_lat), float(centre_lon))
+
+
+def _nearest_in_hull(points: Floats) -> Floats:
+    """Return a multiple of the point of the convex hull that is nearest to the origin."""
+    # Ask for shares, none negative, that mix the points to 0 and add up to 1.
+    equations = np.vstack([points.T, np.ones(len(points))])
+    shares, _ = nnls(equations, np.array([0.0, 0, 0, 1]))
+    return np.asarray(shares @ points)
+
+
+def _emptiest_direction(points: Floats) -> Floats:
+    """Return the centre of the largest empty cap, which the hull's nearest face cuts off."""
+    if len(points) > _MOST_HULL_POINTS:
+        points = np.unique(np.round(_THINNING * points), axis=0)
+    points = points / np.linalg.norm(points, axis=1, keepdims=True)
+    faces = ConvexHull(np.vstack([points, _SPECK])).equations
+    normals, offsets = faces[:, :3], faces[:, 3]
+    depth = -(offsets + normals @ _SPECK[0])  # below each face, of a point just off the origin
+    return np.asarray(normals[np.argmin(depth)])
 
 
 def axes(cap: Cap) -> Floats:
     """Return the x, y and z axes of ``local_coordinates`` as rows: south, east and the centre."""
-    return unit_vectors(np.array([cap.lat - 90, 0, cap.lat]), cap.lon + np.array([0.0, 90, 0]))
+    east, north, up = east_north_up(cap.lat, cap.lon)
+    return np.array([-north, east, up])
+
+
+def polar_angles(cap: Cap, points: Floats) -> tuple[Floats, Floats]:
+    """Return theta and phi about the cap's centre, in radians, of a list of unit vectors."""
+    x, y, z = axes(cap) @ points.T
+    return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)

@@ -13,12 +13,18 @@ from .._input import checks, samples, units
 from .._input.checks import Floats
 from .._solver.cap import Cap, geographic
 from .._storage import stored
-from . import shapes
+from . import buffers, chart, geojson, masks, outlines, plane, stereographic
 from .boundary import Boundary
-from .extent import USUAL_SEAM, bounds, seam_of
-from .geometry import angle, unit_vectors
+from .extent import USUAL_SEAM, bounds
+from .picture import Picture
+from .plane import Shape
 
-_CHORD_ERROR = 1e-7  # how far the picture of an arc may stray, relative to the region's size
+_HALF_SPHERE_TIE = 1e-9  # steradians within which rounding could choose the smaller side
+_LONGEST_BUFFER_DEG = 45  # a longer one is made in steps, so that no stadium nears a hemisphere
+_SHORTEST_BUFFER = 1e-6  # of the enclosing cap's radius; a shorter one is lost in the picture
+_OUTLINE_STEP = 0.01  # radians between the points of a drawn outline, which then looks smooth
+
+Belts = list[tuple[float, float]]  # the south and the north of each
 
 
 @stored("Region")
@@ -43,48 +49,12 @@ class Region(ReadOnlyArrays):
 
     area: float
     _boundary: Boundary
+    _picture: Picture
     _cap: Cap  # round the region
-    _shape: shapes.Shape
-    _view: Cap | None  # the shape is projected about this cap's centre, or else is on the chart
-    _inverted: bool  # the region is what the shape leaves out
     _seam: float  # where the user's turn of longitude starts
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("make a Region with Region.from_outline, from_geometry, from_mask or belt")
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        super().__setstate__(state)
-        if "_seam" not in state:  # the releases did not keep it, so give the maps that they gave
-            _, _, west, east = bounds(self._with_seam(0.0))
-            self._with_seam(0.0 if self._cap.lon > 180 and east - west < 360 else USUAL_SEAM)
-
-    def _with_seam(self, seam: float) -> "Region":
-        vars(self).update(_seam=seam)
-        return self
-
-    @classmethod
-    def _new(
-        cls, boundary: Boundary, shape: shapes.Shape, view: Cap | None, inverted: bool = False
-    ) -> "Region":
-        region = object.__new__(cls)
-        vars(region).update(_boundary=boundary, _shape=shape, _view=view, _inverted=inverted)
-        if belts := region._belts:
-            south, north = belts[0][0], belts[-1][1]
-            cap = Cap(90 - south) if south >= -north else Cap(90 + north, -90)
-        else:
-            cap = boundary.cap()
-        area = float(boundary.walk(cap, 0)[2].sum())
-        if area <= 0:  # the edges go round what is left out
-            area, cap = area + 4 * math.pi, Cap(180, cap.lat, cap.lon)
-        vars(region).update(area=area, _cap=cap, _seam=USUAL_SEAM)
-        return region
-
-    @classmethod
-    def _from_chart(cls, parts: list[shapes.Shape], why: str) -> "Region":
-        shape = shapes.on_chart(parts)
-        if not shape.area:
-            raise ValueError(f"the region is empty: {why}")
-        return cls._new(shapes.chart_boundary(shape), shape, None)
 
     @classmethod
     def from_outline(cls, lat: ArrayLike, lon: ArrayLike) -> "Region":
@@ -97,40 +67,23 @@ class Region(ReadOnlyArrays):
         >>> sk.Region.from_outline([-10, -10, 20], [170, -170, 180]).contains(0, [180, 0])
         array([ True, False])
         """
-        if np.ndim(lat) != 1 or np.shape(lat) != np.shape(lon):
-            raise ValueError(
-                f"lat {np.shape(lat)} and lon {np.shape(lon)} must list the same vertices"
-            )
-        lat, lon = samples.positions(lat, lon)
-        seam = seam_of(lon)
-        lon = np.where(np.abs(lat) == 90, 0, np.mod(lon, 360))
-        edges = shapes.ring(np.column_stack([lon, lat]))
-        outline, boundary = Boundary(edges, True), Boundary(shapes.without_retraced(edges), True)
-        if len(boundary.edges) < 3:
-            raise ValueError("the region is empty: an outline needs three different vertices")
-        if angle(*np.moveaxis(outline.ends, 1, 0)).max() > math.pi - 1e-6:
-            raise ValueError("two vertices in a row are antipodes; put another between them")
-
-        view = outline.cap()
-        area = boundary.walk(view, 0)[2].sum()
-        if abs(area) < 1e-10 * view.area:
-            raise ValueError("the region is empty: the outline is a line, or it crosses itself")
-        shape = shapes.filled(shapes.drawn(outline, view, _CHORD_ERROR)[0])
-        region = cls._new(boundary if area > 0 else boundary.reversed(), shape, view)
-        region = region._with_seam(seam)
-        if abs(region.area - 2 * math.pi) < 1e-9:
+        outline = outlines.read(lat, lon)
+        side = cls._new(outline.boundary, outline.picture, outline.seam)
+        if abs(side.area - 2 * math.pi) < _HALF_SPHERE_TIE:
             raise ValueError(
                 "the outline halves the sphere, so neither side is the smaller; "
                 "use a Cap, Region.belt or Region.from_geometry"
             )
-        return region if region.area < 2 * math.pi else region.complement()
+        return side if side.area < 2 * math.pi else side.complement()
 
     @classmethod
-    def from_geometry(cls, shape: Any) -> "Region":
+    def from_geometry(cls, shape: object) -> "Region":
         """Return the union of the polygons in a GeoJSON mapping or a ``__geo_interface__``.
 
         As in GeoJSON, positions are ``[lon, lat]`` and edges are straight in these. To cross
-        the date line, cut a polygon there or let its longitudes run on past 180.
+        the date line, cut a polygon there or let its longitudes run on past 180. A shape that
+        states another coordinate system, as a GeoSeries does, is converted with pyproj, and
+        its edges are straight in that system. Points, lines and empty features are passed over.
 
         Examples
         --------
@@ -138,15 +91,15 @@ class Region(ReadOnlyArrays):
         >>> round(4 * np.pi / sk.Region.from_geometry(box).area, 12)
         16.0
         """
-        parts = shapes.polygons(shape)
-        seam = seam_of(shapes.shapely().get_coordinates(parts)[:, 0])
-        return cls._from_chart(parts, "its polygons enclose nothing")._with_seam(seam)
+        polygons = geojson.read(shape)
+        return cls._from_chart(polygons.shapes, polygons.seam, "its polygons enclose nothing")
 
     @classmethod
     def from_mask(cls, lat: ArrayLike, lon: ArrayLike, inside: ArrayLike) -> "Region":
         """Return the cells of a grid where ``inside``, of shape ``(lat.size, lon.size)``, is true.
 
         ``lat`` and ``lon`` are the cells' centres in degrees, and the walls lie halfway between.
+        Rows and columns that were dropped from the axes are outside.
 
         Examples
         --------
@@ -154,15 +107,8 @@ class Region(ReadOnlyArrays):
         >>> cells.contains(4, [4, 6])
         array([ True, False])
         """
-        lat, lon, flags, seam = _grid(lat, lon, inside)
-        rows, columns = np.clip(_walls("lat", lat), -90, 90), _walls("lon", lon)
-        turn = math.copysign(360, lon[1] - lon[0])
-        if abs(columns[-1] - columns[0] - turn) < 0.01 * abs(lon[1] - lon[0]):
-            columns[-1] = columns[0] + turn  # files round their coordinates
-        row, column = np.nonzero(np.diff(flags, axis=1, prepend=0, append=0))
-        row, first, last = row[::2], column[::2], column[1::2]
-        runs = shapes.shapely().box(columns[first], rows[row], columns[last], rows[row + 1])
-        return cls._from_chart(runs, "no cell of the mask is inside")._with_seam(seam)
+        cells = masks.read(lat, lon, inside)
+        return cls._from_chart(cells.boxes, cells.seam, "no cell of the mask is inside")
 
     @classmethod
     def belt(cls, south: float, north: float) -> "Region":
@@ -174,12 +120,29 @@ class Region(ReadOnlyArrays):
         0.5
         """
         south, north = _angle("south", south, 90), _angle("north", north, 90)
-        return cls._from_belts([(south, north)], f"south={south} is not below north={north}")
+        why_empty = f"south={south} is not below north={north}"
+        return cls._from_chart(chart.belts([(south, north)]), USUAL_SEAM, why_empty)
 
     @classmethod
-    def _from_belts(cls, belts: list[tuple[float, float]], why: str) -> "Region":
-        box = shapes.shapely().box
-        return cls._from_chart([box(-180, s, 180, n) for s, n in belts if s < n], why)
+    def _from_chart(cls, parts: list[Shape], seam: float, why_empty: str) -> "Region":
+        shape = chart.wrapped(parts)
+        if not shape.area:
+            raise ValueError(f"the region is empty: {why_empty}")
+        return cls._new(chart.boundary(shape), Picture.of(shape), seam)
+
+    @classmethod
+    def _new(cls, boundary: Boundary, picture: Picture, seam: float) -> "Region":
+        if belts := _belts_of(boundary, picture):
+            south, north = belts[0][0], belts[-1][1]
+            cap = Cap(90 - south) if south >= -north else Cap(90 + north, -90)
+        else:
+            cap = boundary.cap()
+        area = boundary.signed_area(cap)
+        if area <= 0:  # the edges go round what is left out
+            area, cap = area + 4 * math.pi, Cap(180, cap.lat, cap.lon)
+        region = object.__new__(cls)
+        region._set(area=area, _boundary=boundary, _picture=picture, _cap=cap, _seam=seam)
+        return region
 
     def contains(self, lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
         """Say which points, given in degrees, lie in the region or on its edge."""
@@ -188,12 +151,10 @@ class Region(ReadOnlyArrays):
 
     def complement(self) -> "Region":
         """Return the rest of the sphere."""
-        return self._rest()._with_seam(self._seam)
-
-    def _rest(self) -> "Region":
-        if self._view:
-            return self._new(self._boundary.reversed(), self._shape, self._view, not self._inverted)
-        return self._from_chart([shapes.chart() - self._shape], "the sphere has no complement")
+        if self._picture.view:
+            return self._new(self._boundary.reversed(), self._picture.negative(), self._seam)
+        rest = chart.whole() - self._picture.shape()
+        return self._from_chart([rest], self._seam, "the sphere has no complement")
 
     def buffer(self, degrees: float) -> "Region":
         """Move the boundary outwards by an angle on the sphere, or inwards if that is negative.
@@ -206,30 +167,29 @@ class Region(ReadOnlyArrays):
         >>> sk.Region.belt(-30, 30).buffer(5) == sk.Region.belt(-35, 35)
         True
         """
-        return self._moved(_angle("degrees", degrees, 180))._with_seam(self._seam)
-
-    def _moved(self, by: float) -> "Region":
-        why = "the buffer leaves nothing of it"
-        if belts := self._belts:
-            moved = [(s - by * (s > -90), n + by * (n < 90)) for s, n in belts]
-            return self._from_belts([(max(s, -90), min(n, 90)) for s, n in moved], why)
-        if abs(by) > 45:
+        by = _angle("degrees", degrees, 180)
+        if self._belts:
+            return self._buffered_to([_widened(south, north, by) for south, north in self._belts])
+        if abs(by) > _LONGEST_BUFFER_DEG:
             return self.buffer(by / 2).buffer(by / 2)
-        if abs(by) < 1e-6 * self._cap.radius_deg:
+        if abs(by) < _SHORTEST_BUFFER * self._cap.radius_deg:
             return self
-        # Each piece of what is far from the boundary is wholly inside or wholly outside.
-        view = self._boundary.cap()
-        faces, plane = shapes.beyond(self._boundary, view, math.radians(abs(by)))
-        spots = shapes.shapely().get_coordinates(shapes.shapely().point_on_surface(faces))
-        lon, lat = shapes.unprojected(view, spots).T
-        faces = [f for f, at in zip(faces, self._inside(lat, lon), strict=True) if at == (by < 0)]
-        if not faces:
-            return self._from_belts([(-90, 90)] if by > 0 else [], why)
-        shape = shapes.shapely().MultiPolygon(faces)
-        endless = shape.bounds == plane.bounds
-        shape = plane - shape if endless else shape
-        region = self._new(shapes.arc_boundary(shape, view), shape, view)
-        return region if endless == (by > 0) else region.complement()
+
+        # Shrinking keeps what is far inside, and growing keeps all but what is far outside.
+        shrinks = by < 0
+        far = buffers.far_from(
+            self._boundary,
+            math.radians(abs(by)),
+            lambda lat, lon: self._inside(lat, lon) == shrinks,
+        )
+        if far is None:
+            return self._buffered_to([] if shrinks else [(-90, 90)])
+        boundary = stereographic.boundary(far.shape, far.view)
+        drawn = self._new(boundary, Picture.of(far.shape, far.view), self._seam)
+        return drawn.complement() if far.inverted == shrinks else drawn
+
+    def _buffered_to(self, belts: Belts) -> "Region":
+        return self._from_chart(chart.belts(belts), self._seam, "the buffer leaves nothing of it")
 
     def __repr__(self) -> str:
         return f"<Region of {self.area:.4g} sr within {self._cap}>"
@@ -240,41 +200,38 @@ class Region(ReadOnlyArrays):
     def __hash__(self) -> int:
         return hash(self._key)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Take also the fields of the releases, which held a Shapely geometry and no seam."""
+        fields = dict(state)
+        if "_shape" in fields:
+            wkb = fields.pop("_shape").wkb
+            fields["_picture"] = Picture(wkb, fields.pop("_view"), fields.pop("_inverted"))
+        super().__setstate__({"_seam": USUAL_SEAM, **fields})
+        if "_seam" not in fields and self._cap.lon > 180:
+            # Their maps lay about the cap's longitude, unless they went all round.
+            extent = bounds(self)
+            vars(self).update(_seam=0.0 if extent.east - extent.west < 360 else USUAL_SEAM)
+
     @cached_property
     def _key(self) -> tuple[object, ...]:
+        """What two regions share if they have the same edges, in whatever order."""
+        if self._belts:
+            return tuple(self._belts)
         edges = np.unique(self._boundary.edges.reshape(-1, 4), axis=0) + 0.0  # no -0.0
-        return tuple(self._belts) or (self._boundary.arcs, edges.tobytes())
+        return self._boundary.arcs, edges.tobytes()
 
     @cached_property
-    def _belts(self) -> list[tuple[float, float]]:
-        """South and north of each belt, rising, if the region is made of belts and nothing else."""
-        if self._boundary.arcs or np.diff(self._boundary.edges[..., 1]).any():
-            return []
-        return sorted(part.bounds[1::2] for part in shapes.shapely().get_parts(self._shape))
-
-    @cached_property
-    def _target(self) -> shapes.Shape:
-        """The shape, grown just enough to hold the true edges, and indexed for searches."""
-        margin = _CHORD_ERROR * math.radians(self._view.radius_deg) if self._view else 1e-9
-        target = self._shape.buffer(-margin if self._inverted else margin, join_style="mitre")
-        shapes.shapely().prepare(target)
-        return target
+    def _belts(self) -> Belts:
+        return _belts_of(self._boundary, self._picture)
 
     def _inside(self, lat: Floats, lon: Floats) -> NDArray[np.bool_]:
-        hits = shapes.shapely().intersects_xy
-        if self._view:
-            points = shapes.projected(self._view, unit_vectors(lat, lon))
-            return np.asarray(hits(self._target, points) != self._inverted)
-        lon = np.mod(lon + 180, 360) - 180
-        inside: NDArray[np.bool_] = hits(self._target, lon, lat)
-        inside[lon == -180] |= hits(self._target, 180, lat[lon == -180])
-        inside[lat == -90], inside[lat == 90] = np.array(self._shape.bounds[1::2]) == (-90, 90)
-        return inside
+        return self._picture.holds(lat, lon)
 
     def _outlines(self) -> list[tuple[Floats, Floats]]:
         """Return lat and lon of lines that draw the boundary."""
-        edges = self._boundary.divided(0.01)[0].edges
-        runs = np.split(edges, 1 + np.flatnonzero((edges[1:, 0] != edges[:-1, 1]).any(axis=1)))
+        edges = self._boundary.divided(_OUTLINE_STEP).boundary.edges
+        starts_anew = (edges[1:, 0] != edges[:-1, 1]).any(axis=1)
+        runs = np.split(edges, 1 + np.flatnonzero(starts_anew))
         lines = [np.vstack([run[:, 0], run[-1, 1]]) for run in runs if len(run)]
         return [(line[:, 1], line[:, 0]) for line in lines]
 
@@ -283,32 +240,31 @@ class Region(ReadOnlyArrays):
 
         The points fill the enclosing cap, and some weights are negative.
         """
-        theta, weights = self._boundary.rings(self._cap, degree)
-        size = 2 * weights.shape[1] - 1
-        lat, lon = geographic(self._cap, theta[:, None], np.arange(size) * 2 * np.pi / size)
-        return lat.ravel(), lon.ravel(), np.fft.irfft(weights.conj(), size).ravel()
+        theta, by_order = self._boundary.rings(self._cap, degree)
+        count = 2 * by_order.shape[1] - 1  # points on a ring, as many as orders of both signs
+        phi = np.arange(count) * 2 * np.pi / count
+        lat, lon = geographic(self._cap, theta[:, None], phi)
+        by_point = np.fft.irfft(by_order.conj(), count)
+        return lat.ravel(), lon.ravel(), by_point.ravel()
+
+
+def _belts_of(boundary: Boundary, picture: Picture) -> Belts:
+    """Return the belts from south to north, if the region is made of belts and nothing else."""
+    latitudes = boundary.edges[..., 1]
+    if boundary.arcs or (latitudes[:, 0] != latitudes[:, 1]).any():
+        return []
+    boxes = [face.bounds for face in plane.faces(picture.shape())]
+    return sorted((south, north) for _, south, _, north in boxes)
+
+
+def _widened(south: float, north: float, by: float) -> tuple[float, float]:
+    """Move a belt's rims apart. A pole is no rim, and stays where it is."""
+    return (
+        max(south - by, -90) if south > -90 else south,
+        min(north + by, 90) if north < 90 else north,
+    )
 
 
 def _angle(name: str, value: object, limit: float) -> float:
     (degrees,) = units.angles(radians=False, **{name: value})
     return checks.single(name, checks.within(name, degrees, -limit, limit, "it is in degrees"))
-
-
-def _grid(lat: Any, lon: Any, inside: Any) -> tuple[Floats, Floats, Floats, float]:
-    """Return the two axes of a mask, its longitudes without a jump, and its zeros and ones."""
-    inside = inside.astype(float) if hasattr(inside, "astype") else np.asarray(inside, dtype=float)
-    if not np.isin(checks.real_array("inside", inside), (0, 1)).all():
-        raise ValueError("inside must hold only True and False, or 1 and 0; try `values > 0.5`")
-    grid = samples.samples(lat, lon, {"inside": inside}, None)
-    lat, lon, flags = grid.lat, grid.lon, grid.values[0]
-    if flags.ndim != 2 or lat.ndim != 2 or np.diff(lat).any() or np.diff(lon, axis=0).any():
-        raise ValueError("lat and lon must be the axes of a grid, and inside (lat.size, lon.size)")
-    seam, lon = seam_of(lon[0]), np.unwrap(lon[0], period=360)
-    return lat[:, 0], lon - 360 * np.round(lon.mean() / 360), flags, seam
-
-
-def _walls(name: str, centres: Floats) -> Floats:
-    steps = np.diff(centres)
-    if not steps.size or not ((steps > 0).all() or (steps < 0).all()):
-        raise ValueError(f"{name} must rise or fall all the way, through two cells or more")
-    return np.append(centres[0] - steps[0] / 2, centres + np.append(steps, steps[-1]) / 2)

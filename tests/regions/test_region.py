@@ -168,7 +168,7 @@ REGIONS = {
 @pytest.mark.parametrize("name", REGIONS)
 def test_a_buffer_holds_the_points_within_that_distance(name, by):
     region = REGIONS[name]()
-    edge = region._boundary.divided(5e-4)[0].ends[:, 0]
+    edge = region._boundary.divided(5e-4).boundary.ends[:, 0]
     lat, lon = (part[:4000] for part in POINTS)
     points = unit_vectors(lat, lon)
     distance = np.degrees(angle(points, edge[KDTree(edge).query(points)[1]]))
@@ -196,7 +196,7 @@ def test_a_narrow_buffer_follows_a_parallel():
 
 def test_a_pinhole_at_each_pole_costs_little():
     region = sk.Region.belt(-89.999, 89.999)
-    assert region._boundary.walk(region._cap, 100)[0].size < 20_000
+    assert region._boundary.walk(region._cap, 100).theta.size < 20_000
     assert region._rule(100)[2].sum() == pytest.approx(4 * np.pi * sindg(89.999), abs=1e-12)
 
 
@@ -234,6 +234,15 @@ def test_a_region_pickles_after_use():
         copy = pickle.loads(pickle.dumps(region))
         assert copy == region
         assert np.array_equal(copy.contains(*POINTS), inside)
+
+
+def test_a_pickle_is_plain_data_and_opens_without_shapely(monkeypatch):
+    regions = [make() for make in REGIONS.values()]
+    stored = pickle.dumps(regions)
+    assert b"shapely" not in stored
+    assert b"_regions" not in stored
+    monkeypatch.setitem(sys.modules, "shapely", None)
+    assert [copy.area for copy in pickle.loads(stored)] == [region.area for region in regions]
 
 
 def test_angles_keep_their_units_and_series_their_labels():

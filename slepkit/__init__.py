@@ -11,8 +11,10 @@ from . import _released  # noqa: F401
 from ._fields.expansion import Expansion
 from ._fields.field import VectorField
 from ._models.bases import ScalarBasis, VectorBasis
-from ._models.potential import PotentialModel, fit_potential
-from ._models.stations import StationModel, fit_scalar, fit_vector
+from ._models.potential_fit import fit_potential
+from ._models.potential_model import PotentialModel
+from ._models.station_fit import fit_scalar, fit_vector
+from ._models.stations import StationModel
 from ._regions.region import Region
 from ._solver.cap import Cap
 from ._solver.harmonics import harmonic_table, legendre, mixed_harmonic, sheppard_torok

@@ -21,7 +21,7 @@ def stored(kind: str) -> Callable[[Class], Class]:
     """Make a class, or a named tuple, pickle under this name."""
 
     def reduce(result: Any) -> tuple[Any, ...]:
-        fields = result._asdict() if isinstance(result, tuple) else result.__getstate__()
+        fields = result._asdict() if hasattr(result, "_asdict") else result.__getstate__()
         return restore, (VERSION, kind, dict(fields))
 
     def register(cls: Class) -> Class:

@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import slepkit as sk
-from slepkit._inference.least_squares import posterior
+from slepkit._inference.in_unknowns import solve
 from slepkit._solver.cap import geographic, local_coordinates
 
 CAP = sk.Cap(30, 20, 0)
@@ -73,7 +73,7 @@ def test_a_caps_own_coordinates_lead_back_to_the_same_points(rng):
 def test_a_posterior_solves_the_damped_normal_equations(sides, rng):
     design = rng.normal(size=(40, 5)) * np.arange(1, 6)
     data = design @ rng.normal(size=(5, sides)) + rng.normal(size=(40, sides))
-    solution = posterior([np.hstack([design, data])], 40, 5, np.ones(sides))
+    solution = solve([np.hstack([design, data])], 40, np.ones(sides))
     for side, damping in enumerate(solution.damping):
         inverse = np.linalg.inv(design.T @ design + damping * np.eye(5))
         root = solution.scales[side][:, None] * solution.root

@@ -1,122 +1,49 @@
 """Sums of harmonics at many points: the one evaluator of values, derivatives and altitudes.
 
-A profile, the sum over the degrees of one order, is a trigonometric polynomial of degree L in
-theta. On a panel of width w, a Chebyshev series of a little over L w / 2 terms holds it to
-rounding error. So the recurrence runs once, at the panel's nodes, and from then on all the
-profiles together cost one matrix product, however high L is. Positions are flat arrays here.
+The harmonics are about the centre of a cap, where a field needs few orders. Each order gives a
+profile, and the profiles are the terms of a Fourier series round the centre. Positions are flat
+arrays here.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _chebyshev as chebyshev
-from .._input.checks import Complexes, Floats, Integers
-from .._progress import progress_bar
+from .._input.checks import Complexes, Floats
 from .._solver import recurrence
 from .._solver.cap import Cap, local_coordinates
+from . import profiles
+from .profiles import Profiles
 
 Harmonics = dict[int, Complexes]  # order: coefficients as (*leading, degree), ending at lmax
 
-_SPAN = 36  # the most that L w / 2 may be, which gives about 80 terms
-_CROWD = 2000  # a panel is split until it has about this many points, to need fewer terms
+# Takes lat, lon and progress, and gives the complex scalar of ``functions`` as (*leading, point).
+Evaluator = Callable[[Floats, Floats, bool | None], Complexes]
 
-
-class Profiles:
-    """The real functions ``weights[i] @ harmonics of orders[i]``, of the distance from a centre."""
-
-    def __init__(
-        self, cap: Cap, lmax: int, spin: int, orders: Sequence[int], weights: Sequence[Floats]
-    ) -> None:
-        self._problem = weights, lmax, orders, spin
-        rim = math.radians(cap.radius_deg)
-        inner, outer = (math.ceil(max(lmax, 1) * w / (2 * _SPAN)) for w in (rim, math.pi - rim))
-        self._inner = range(inner)  # the cap's panels, which are always made together
-        self._edges = np.append(
-            np.linspace(0, rim, inner + 1), np.linspace(rim, math.pi, outer + 1)[1:]
-        )
-        self._spans: list[float] = (lmax * np.diff(self._edges) / 2).tolist()
-        self._series: dict[int, Floats] = {}
-
-    def _by_recurrence(self, theta: Floats) -> Floats:
-        return recurrence.series(*self._problem, recurrence.Colatitudes.from_theta(theta))
-
-    def _prepare(self, counts: Integers) -> None:
-        """Make the series that pay, given how many points each panel has."""
-        missing = {panel for panel in np.flatnonzero(counts).tolist() if panel not in self._series}
-        outer = {panel for panel in missing if panel not in self._inner}
-        panels = [
-            p for p in outer if len(outer) <= 2 or counts[p] >= chebyshev.terms(self._spans[p])
-        ]
-        panels += self._inner if missing - outer else []
-        if not panels:
-            return
-        nodes = [
-            chebyshev.nodes(chebyshev.terms(self._spans[p]), *self._edges[p : p + 2])
-            for p in panels
-        ]
-        ends = np.cumsum([len(some) for some in nodes])[:-1]
-        values = np.split(self._by_recurrence(np.concatenate(nodes)), ends, axis=1)
-        self._series.update(zip(panels, map(chebyshev.interpolated, values), strict=True))
-
-    def _by_series(self, panel: int, theta: Floats, size: int) -> Iterator[tuple[Integers, Floats]]:
-        (low, high), series = self._edges[panel : panel + 2], self._series[panel]
-        pieces = min(1 + theta.size // _CROWD, 12)
-        place = (theta - low) / (high - low) * pieces
-        owner = np.clip(place.astype(int), 0, pieces - 1)
-        nodes = chebyshev.nodes(chebyshev.terms(self._spans[panel] / pieces), 0, 1)
-        for piece in range(pieces):
-            short = series
-            if pieces > 1:
-                table = chebyshev.polynomials(series.shape[1], 2 * (piece + nodes) / pieces - 1)
-                short = series @ chebyshev.interpolated(table)
-            for part in _parts(owner == piece, size):
-                yield (
-                    part,
-                    short @ chebyshev.polynomials(short.shape[1], 2 * (place[part] - piece) - 1),
-                )
-
-    def batches(
-        self, theta: Floats, size: int, progress: bool | None
-    ) -> Iterator[tuple[Integers, Floats]]:
-        """Yield the rising indices of at most ``size`` points, and the profiles as (row, point)."""
-        with progress_bar(progress, theta.size, "point") as advance:
-            panels = np.searchsorted(self._edges[1:-1], theta)
-            counts, left = np.bincount(panels), np.ones(theta.size, dtype=bool)
-            self._prepare(counts)
-            for panel in filter(self._series.__contains__, np.flatnonzero(counts).tolist()):
-                members = np.flatnonzero(panels == panel)
-                left[members] = False
-                for part, values in self._by_series(panel, theta[members], size):
-                    yield members[part], values
-                    advance(part.size)
-            for part in _parts(left, size):  # a few points in many panels
-                yield part, self._by_recurrence(theta[part])
-                advance(part.size)
-
-
-def _parts(chosen: NDArray[np.bool_], size: int) -> list[Integers]:
-    """Return the indices of the chosen, in equal parts of at most ``size``."""
-    indices = np.flatnonzero(chosen)
-    return np.array_split(indices, -(-indices.size // size)) if indices.size else []
+BATCH = 2**21  # numbers in a batch's table: 16 MB, enough for a matrix product to run at full speed
+_FEWEST_POINTS, _MOST_POINTS = 64, 1024  # in a batch: to hide Python's cost, and stay in the cache
 
 
 class _Fourier(Profiles):
     """The profiles of orders -M to M, each (part, field), as factors of cos m phi and sin m phi."""
 
     def _by_recurrence(self, theta: Floats) -> Floats:
-        orders = len(self._problem[2])
+        orders = len(self._orders)
         parts = super()._by_recurrence(theta).reshape(orders, 2, -1)
-        profiles = parts[:, 0] + 1j * parts[:, 1]
-        plus, minus = profiles[orders // 2 :], profiles[: orders // 2][::-1]
-        factors = np.vstack([plus[:1], plus[1:] + minus, 1j * (plus[1:] - minus)])
+        whole = parts[:, 0] + 1j * parts[:, 1]
+        zonal, plus, minus = (
+            whole[orders // 2],
+            whole[orders // 2 + 1 :],
+            whole[: orders // 2][::-1],
+        )
+        factors = np.vstack([zonal, plus + minus, 1j * (plus - minus)])
         return np.stack([factors.real, factors.imag], axis=1).reshape(-1, theta.size)
 
 
 class Sum:
-    """A sum of harmonics of one spin about a cap's centre. Calling it gives (*leading, point).
+    """The ``Evaluator`` of harmonics of one spin about a cap's centre.
 
     The values refer to true south and east. Keep it, since the first call does most of the work.
     """
@@ -124,6 +51,7 @@ class Sum:
     def __init__(self, cap: Cap, lmax: int, spin: int, harmonics: Harmonics) -> None:
         self._cap, self._spin, self._reach = cap, spin, max(map(abs, harmonics))
         self._leading = next(iter(harmonics.values())).shape[:-1]
+        self._vanishes = lmax < spin or not math.prod(self._leading)
         orders, fields, weights = range(-self._reach, self._reach + 1), math.prod(self._leading), []
         for order in orders:
             parts = np.zeros((2, fields, len(recurrence.degrees(lmax, order, spin))))
@@ -134,18 +62,75 @@ class Sum:
         self._profiles = _Fourier(cap, lmax, spin, orders, weights)
 
     def __call__(self, lat: Floats, lon: Floats, progress: bool | None = None) -> Complexes:
+        if self._vanishes:
+            return np.zeros((*self._leading, lat.size), dtype=complex)
         points, step, turn = local_coordinates(self._cap, lat, lon)
         fields, orders = math.prod(self._leading), 2 * self._reach + 1
         values = np.empty((2, fields, lat.size))
-        size = int(np.clip(2**21 // (fields * orders), 64, 1024))
+        size = int(np.clip(BATCH // (fields * orders), _FEWEST_POINTS, _MOST_POINTS))
         for part, factors in self._profiles.batches(points.theta, size, progress):
             waves = powers(step[part], self._reach)
-            table = np.vstack([waves.real, waves[1:].imag])
-            values[..., part] = np.einsum(
-                "mcfp,mp->cfp", factors.reshape(orders, 2, fields, -1), table
-            )
+            cosines_and_sines = np.vstack([waves.real, waves[1:].imag])
+            factors = factors.reshape(orders, 2, fields, -1)
+            values[..., part] = np.einsum("mcfp,mp->cfp", factors, cosines_and_sines)
         total: Complexes = (values[0] + 1j * values[1]) * scale(turn, self._spin)
         return total.reshape(*self._leading, lat.size)
+
+
+def transposed(
+    cap: Cap, lmax: int, spin: int, lat: Floats, lon: Floats, weights: Complexes
+) -> Harmonics:
+    """Return the sum of weight times conjugate harmonic over points in a cap: A.T of (M6).
+
+    The weights are (field, point). Interpolating from Chebyshev nodes to the points is linear, so
+    its transpose moves the weights to the nodes, and the recurrence runs only there.
+    """
+    points, step, turn = local_coordinates(cap, lat, lon)
+    rim, reach = math.radians(cap.radius_deg), profiles.reach(cap, lmax)
+    terms = chebyshev.terms(lmax * rim / 2)
+    to_points = None
+    if terms < lat.size:
+        at_points = chebyshev.polynomials(terms, 2 * points.theta / rim - 1)
+        to_points = chebyshev.interpolated(np.eye(terms)) @ at_points
+        points = recurrence.Colatitudes.from_theta(chebyshev.nodes(terms, 0, rim))
+
+    weights, waves = (weights * scale(turn, spin).conj()).T, powers(step, reach)
+    harmonics = {}
+    for order, table in profiles.tables(
+        lmax, sorted(range(-reach, reach + 1), key=abs), spin, points
+    ):
+        wave = waves[order].conj() if order > 0 else waves[-order]
+        parts = np.ascontiguousarray(wave[:, None] * weights).view(float)  # real, imaginary
+        parts = parts if to_points is None else to_points @ parts
+        harmonics[order] = (table @ parts).view(complex).T
+    return harmonics
+
+
+def mirrored(harmonics: Harmonics, order: int) -> Complexes:
+    """Return the coefficients that one order has in the mirror image, by the symmetry (12).
+
+    That of a scalar is its conjugate. That of a vector field has its curls reversed.
+    """
+    return np.asarray((-1) ** abs(order) * harmonics[-order].conj())
+
+
+def derivative_gains(lmax: int, spin: int, target_spin: int) -> Floats:
+    """Return the factor of each degree, from 0, in a ``derivative``."""
+    if target_spin == spin:
+        return np.ones(lmax + 1)
+    l = np.arange(lmax + 1.0)
+    return np.asarray(np.sqrt(np.maximum(l * (l + 1) - spin * target_spin, 0)))
+
+
+def derivative(cap: Cap, lmax: int, spin: int, harmonics: Harmonics, target_spin: int) -> Sum:
+    """Return the field itself, or the derivative that has a spin of one more or one less.
+
+    Lowering a vector's spin gives divergence - i vorticity, and raising it gives the shear.
+    """
+    if target_spin != spin:
+        gains = derivative_gains(lmax, spin, target_spin)
+        harmonics = {m: w * gains[-w.shape[-1] :] for m, w in harmonics.items()}
+    return Sum(cap, lmax, target_spin, harmonics)
 
 
 def powers(step: Complexes, highest: int) -> Complexes:

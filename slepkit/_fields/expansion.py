@@ -3,25 +3,38 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any, ClassVar, Generic, Self, TypeVar, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._frozen import ReadOnlyArrays
-from .._inference.least_squares import Covariance
-from .._input import checks, samples, units
-from .._input.checks import Complexes, Floats
+from .._input import checks, samples
+from .._input.checks import Floats, Integers
 from .._input.description import Description
-from .._regions.extent import bounds
+from .._regions.region import Region
+from .._solver.cap import Cap
 from .._storage import stored
-from . import datasets, maps, transforms
-from .evaluation import Sum
+from . import datasets, gridding, spans, transforms
+from .covariance import Covariance, Uncertainty
+from .evaluation import Evaluator
 from .field import VectorField
-from .functions import Functions, components, strain_tensor
+from .functions import components, strain_tensor
+from .spans import Span
+
+if TYPE_CHECKING:
+    import xarray
 
 Values = TypeVar("Values", Floats, tuple[Floats, Floats])  # a scalar, or (east, north)
+
+_OUTPUTS = 6  # the numbers held for each field at each point, as strain needs while it works
+
+
+class _Layer(Protocol):
+    """Knows what the fit or projection that made a field would make of a uniform layer."""
+
+    def warn_if_lost(self, functions: Any) -> None: ...
 
 
 def packed(parts: Sequence[Floats] | Floats) -> Any:
@@ -49,7 +62,8 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
 
     Values with leading axes give a stack of fields. Its results and attributes have those axes
     in front, and ``model[i]`` picks from it. Expansions in one basis add, subtract and scale;
-    the result is no longer a fit, and has no standard errors.
+    the result is no longer a fit, and has no standard errors. A field that has too few points in a
+    stack of fits is NaN.
 
     Attributes
     ----------
@@ -60,7 +74,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
     points_used
         How many points lay in the region with no value missing.
     points_dropped
-        How many points, anywhere, had a NaN or masked value.
+        How many points, anywhere, had a missing value or position.
     residual_rms
         The root mean square of ``residual`` over all components, unweighted.
 
@@ -72,15 +86,16 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
     6.628
     """
 
-    _functions: Functions = field(repr=False)
+    _functions: Span = field(repr=False)
     coefficients: Floats = field(repr=False)
-    damping: Any = None
-    points_used: Any = None
-    points_dropped: Any = None
-    residual_rms: Any = None
+    damping: float | Floats | None = None
+    points_used: int | Integers | None = None
+    points_dropped: int | Integers | None = None
+    residual_rms: float | Floats | None = None
     _residual: Floats | None = field(default=None, repr=False)  # (component, *leading, *points)
-    _covariance: Covariance | None = field(default=None, repr=False)
+    _covariance: Uncertainty | None = field(default=None, repr=False)
     _description: Description = field(default_factory=Description, repr=False)
+    _layer: _Layer | None = field(default=None, repr=False)
 
     # The fields whose first axes are the leading ones.
     _stacked: ClassVar[tuple[str, ...]] = (
@@ -96,9 +111,9 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         super().__setstate__(state)
 
     @property
-    def region(self) -> Any:
+    def region(self) -> Cap | Region:
         """The :class:`Cap` or :class:`Region` in which the field holds."""
-        return self._functions.region or self._functions.cap
+        return cast(Cap | Region, self._functions.region or self._functions.cap)
 
     @property
     def lmax(self) -> int:
@@ -136,7 +151,7 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
 
         def tensor(*where: Any) -> tuple[Floats, Floats, Floats]:
             trace = self._sum(0)(*where)
-            return strain_tensor(trace.real, self._sum(2)(*where) if self.lmax > 1 else 0 * trace)
+            return strain_tensor(trace.real, self._sum(2)(*where))
 
         return tuple(self._at(tensor, lat, lon, progress))
 
@@ -150,8 +165,40 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         """
         return cast(Values, packed(self._at(self._errors, lat, lon, progress)))
 
-    def integral(self) -> Any:
+    def sample(
+        self, count: int, rng: int | np.random.Generator | None = None
+    ) -> "Expansion[Values]":
+        """Draw fields that the data allow, as a stack with the new axis first.
+
+        The spread of any derivative, total or difference over the draws is its standard error.
+        Like the field, the draws hold only in the region, and have no detail beyond ``lmax``.
+
+        Parameters
+        ----------
+        count
+            How many to draw. A spread is uncertain by 1/√(2 count) of itself: 7% for 100.
+        rng
+            A seed or a ``numpy.random.Generator``, as in SciPy.
+
+        Examples
+        --------
+        >>> lat, lon = np.random.default_rng(0).uniform((35, 20), (45, 40), (60, 2)).T
+        >>> model = sk.fit_vector(lat, lon, np.sin(lat / 3), np.cos(lon / 5), sigma=0.05)
+        >>> model.sample(100, rng=0).vorticity(39, [28, 30]).shape
+        (100, 2)
+        """
+        count = checks.integer("count", count)
+        if count < 1:
+            raise ValueError(f"count={count} is not positive; it is the number of fields to draw")
+        covariance, generator = self._uncertainty("sample"), np.random.default_rng(rng)
+        span, draws = covariance.draws(self._functions, self.coefficients, count, generator)
+        description = self._description.of_draws(self.coefficients.ndim - 1)
+        return Expansion(span, draws, _description=description, _layer=self._layer)
+
+    def integral(self) -> float | Floats:
         """Return a scalar field's total over its region on the unit sphere; multiply by radius².
+
+        It warns if the basis of a fit or a projection loses over a tenth of a uniform layer.
 
         Examples
         --------
@@ -160,10 +207,14 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         6.2832
         """
         self._require_spin(0, "integral")
+        if self._layer is not None:
+            self._layer.warn_if_lost(self._functions)
         lat, lon, weights = self.region._rule(self.lmax)
-        return self._values(lat, lon)[0] @ weights
+        return cast(Floats, self._values(lat, lon)[0] @ weights)
 
-    def grid(self, spacing: float | None = None, *, progress: bool | None = None) -> Any:
+    def grid(
+        self, spacing: float | None = None, *, progress: bool | None = None
+    ) -> "xarray.Dataset":
         """Return an ``xarray.Dataset`` with CF coordinates that covers the region, NaN outside.
 
         It holds ``east`` and ``north``, or ``values``, and for a fit ``east_error`` and so on.
@@ -172,25 +223,23 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
 
         Examples
         --------
-        >>> sk.ScalarBasis(sk.Cap(2, lat=40), 90).combine([2.5]).grid(1)["values"].lat.values
+        >>> sk.ScalarBasis(sk.Cap(2, lat=40), 90, count=1).combine([2.5]).grid(1).lat.values
         array([38., 39., 40., 41., 42.])
         """
-        if spacing is None:
-            south, north, _, _ = bounds(self.region)
-            widest = min(90 / max(self.lmax, 1), (north - south) / 50)
-            decade = 10.0 ** math.floor(math.log10(widest))
-            spacing = max(step * decade for step in (0.5, 1, 2, 5) if step * decade <= widest)
-        spacing = checks.single("spacing", checks.finite("spacing", *units.angles(spacing=spacing)))
-        if not 0 < spacing <= 90:
-            raise ValueError(f"spacing={spacing} is outside (0, 90]; it is a step in degrees")
-        lat, lon = maps.axes(self.region, spacing)
+        axes = gridding.axes(self.region, self.lmax, spacing)
+        return self._dataset(axes, self._values, self._errors, progress)
+
+    def _dataset(
+        self,
+        axes: gridding.Axes,
+        values: gridding.Components,
+        errors: gridding.Components,
+        progress: bool | None,
+    ) -> "xarray.Dataset":
         names = ("east", "north") if self._functions.spin else ("values",)
-        layers: dict[str, Floats] = {}
-        kinds = {"": self._values} | ({"_error": self._errors} if self._covariance else {})
-        for suffix, function in kinds.items():
-            grids = maps.sampled(partial(function, progress=progress), self.region, lat, lon)
-            layers |= {name + suffix: grid for name, grid in zip(names, grids, strict=True)}
-        return datasets.dataset(layers, lat, lon, self._description)
+        known = None if self._covariance is None else errors
+        layers = gridding.layers(self.region, axes, names, values, known, progress)
+        return datasets.dataset(layers, *axes, self._description)
 
     def to_field(self) -> Any:
         """Return the same field in global harmonics, exactly.
@@ -220,22 +269,29 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         if self._residual is not None:
             parts["_residual"] = np.array([part[index] for part in self._residual])
         parts["_description"] = self._description.picked(index)
+        parts["_functions"] = self._functions.picked(index)
         return replace(self, **parts)
 
     def __add__(self, other: "Expansion[Values]") -> "Expansion[Values]":
         if not isinstance(other, Expansion):
             return NotImplemented
-        if not self._functions.same_as(other._functions):
+        ours, theirs = self._functions, other._functions
+        same = ours.same_as(theirs)
+        if not same and (ours.is_basis or theirs.is_basis or not spans.alike(ours, theirs)):
             raise ValueError(
-                "the two expansions are in different bases; fit both with one basis, "
-                "or work with their values"
+                "the two expansions are in different bases; fit both with one basis, or with one "
+                "region and lmax, or work with their values"
             )
-        shape = checks.common_shape(
+        leading = checks.common_shape(
             first=self.coefficients[..., 0], second=other.coefficients[..., 0]
         )
-        description = self._description.of_sum(other._description, shape)
-        total = self.coefficients + other.coefficients
-        return Expansion(self._functions, total, _description=description)
+        description = self._description.of_sum(other._description, leading)
+        if same:
+            span, total = ours, self.coefficients + other.coefficients
+        else:
+            terms = [(ours, self.coefficients), (theirs, other.coefficients)]
+            span, total = spans.in_harmonics(terms, leading)
+        return Expansion(span, total, _description=description, _layer=self._layer or other._layer)
 
     def __radd__(self, other: int) -> "Expansion[Values]":
         return 1 * self if isinstance(other, int) and other == 0 else NotImplemented  # for sum()
@@ -247,17 +303,23 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         return self + -other if isinstance(other, Expansion) else NotImplemented
 
     def __mul__(self, factor: float) -> "Expansion[Values]":
-        return self._with(
-            checks.single("factor", checks.finite("factor", factor)) * self.coefficients
-        )
+        scaled = checks.single("factor", checks.finite("factor", factor)) * self.coefficients
+        description = self._description.scaled()
+        return Expansion(self._functions, scaled, _description=description, _layer=self._layer)
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: float) -> "Expansion[Values]":
         return self * (1 / checks.single("divisor", checks.finite("divisor", divisor)))
 
-    def _with(self, coefficients: Floats) -> "Expansion[Values]":
-        return Expansion(self._functions, coefficients, _description=self._description.scaled())
+    def _uncertainty(self, name: str) -> Uncertainty:
+        if self._covariance is None:
+            raise ValueError(
+                f"{name} needs a fit that can judge the noise (one with sigma, with damping, or "
+                "with more values than coefficients), or a projection of coefficients with errors; "
+                "for a sum or a multiple of fits, do the same to draws from each one's sample"
+            )
+        return self._covariance
 
     def _require_spin(self, spin: int, name: str) -> None:
         if self._functions.spin != spin:
@@ -271,26 +333,17 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
             )
 
     def _at(self, function: Any, lat: ArrayLike, lon: ArrayLike, progress: bool | None) -> Any:
-        outputs = 6 * math.prod(self.coefficients.shape[:-1])
+        outputs = _OUTPUTS * math.prod(self.coefficients.shape[:-1])
         return at_positions(lambda *where: function(*where, progress), lat, lon, outputs)
 
     @cached_property
-    def _sums(self) -> dict[int, Sum]:
+    def _sums(self) -> dict[int, Evaluator]:
         return {}
 
-    def _sum(self, spin: int) -> Callable[..., Complexes]:
-        """Return the field itself, or with another spin the derivative that has it.
-
-        Lowering a vector's spin gives divergence - i vorticity, and raising it gives the shear.
-        """
+    def _sum(self, spin: int) -> Evaluator:
+        """Return the field itself, or with another spin the ``derivative`` that has it."""
         if spin not in self._sums:
-            functions = self._functions
-            harmonics = functions.to_harmonics(self.coefficients)
-            if spin != functions.spin:
-                l = np.arange(1, self.lmax + 1)
-                gain = np.sqrt(l * (l + 1) - spin)
-                harmonics = {m: w * gain[-w.shape[-1] :] for m, w in harmonics.items()}
-            self._sums[spin] = Sum(functions.cap, self.lmax, spin, harmonics)
+            self._sums[spin] = self._functions.evaluator(self.coefficients, spin)
         return self._sums[spin]
 
     def _values(self, lat: Floats, lon: Floats, progress: bool | None = None) -> Floats:
@@ -299,12 +352,5 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         return np.array(components(self._sum(spin)(lat, lon, progress), spin))
 
     def _errors(self, lat: Floats, lon: Floats, progress: bool | None = None) -> Floats:
-        if self._covariance is None:
-            raise ValueError(
-                "standard_error needs a fit that can judge the noise: one with sigma, "
-                "with damping, or with more values than coefficients"
-            )
-        errors = np.empty((self._functions.spin + 1, *self.coefficients.shape[:-1], lat.size))
-        for part, values in self._functions.batches(lat, lon, progress):
-            errors[..., part] = np.sqrt(self._covariance.variance(values))
-        return errors
+        covariance = self._uncertainty("standard_error")
+        return np.sqrt(covariance.variances(self._functions, lat, lon, progress))

@@ -8,6 +8,7 @@ v_theta - i v_phi, which is sqrt(2) times the component v_+ of (39).
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -15,7 +16,16 @@ from .._frozen import ReadOnlyArrays
 from .._input.checks import Complexes, Floats, Integers
 from .._solver.cap import Cap, Domain, local_coordinates
 from .._storage import stored
-from .evaluation import Harmonics, Profiles, powers, scale
+from .evaluation import BATCH, Evaluator, Harmonics, derivative, powers, scale
+from .profiles import Profiles
+from .spans import Index, Span, alike
+
+# The points in a batch. A product with fewer runs below full speed, and more only take room.
+_FEWEST_POINTS, _MOST_POINTS = 1536, 4096
+_CACHED_ROWS = 32  # of a batch stay in the cache together
+
+# Two computations of one basis agree to this, unless functions that are nearly tied have mixed.
+_SAME = 1e-9
 
 
 @stored("Block")
@@ -30,14 +40,49 @@ class Block:
     columns: Integers
 
 
+def real_blocks(
+    spin: int, count: int, order: Integers, rows: Integers, vectors: dict[int, Floats]
+) -> tuple[Block, ...]:
+    """Make ``count`` real functions, ``spin + 1`` from each of these rows of these orders.
+
+    A scalar needs no vectors for m < 0, since they mirror those of -m.
+    """
+    order, rows = (part.repeat(spin + 1)[:count] for part in (order, rows))
+    if spin:  # the real and imaginary parts of (74)
+        phases = np.where(np.arange(count) % 2, -1j, 1)
+    else:  # cos(m phi) for m >= 0, and sin(|m| phi) for m < 0
+        phases = np.where(order, np.sqrt(2), 1) * np.where(order < 0, 1j, 1)
+    blocks = []
+    for m in np.unique(order).tolist():
+        at = np.flatnonzero(order == m)
+        source, sign = (m, 1) if spin or m >= 0 else (-m, (-1) ** -m)  # by (12)
+        used = sign * vectors[source][: rows[at].max() + 1]
+        blocks.append(Block(m, used, rows[at], phases[at], at))
+    return tuple(blocks)
+
+
 def components(values: Complexes, spin: int) -> list[Floats]:
     """Return a scalar's one real component, or a vector's east and north."""
     return [-values.imag, -values.real] if spin else [values.real]
 
 
+def complex_scalar(parts: Floats) -> Complexes:
+    """Undo ``components``, which lie along the first axis."""
+    return np.asarray(-parts[1] - 1j * parts[0] if len(parts) == 2 else parts[0] + 0j)
+
+
 def strain_tensor(divergence: Floats, shear: Complexes) -> tuple[Floats, Floats, Floats]:
     """Return (ee, nn, en), given the trace and the spin-2 part ee - nn - 2i en."""
     return (divergence + shear.real) / 2, (divergence - shear.real) / 2, -shear.imag / 2
+
+
+class _Factors(NamedTuple):
+    """Each column is a profile times a wave, and many columns share each of these."""
+
+    profile: Integers  # of each column
+    wave: Integers
+    orders: Integers  # of each wave
+    phases: Complexes
 
 
 @stored("Functions")
@@ -47,6 +92,7 @@ class Functions(ReadOnlyArrays):
 
     They are the columns of the blocks, or with ``mixing`` these combinations of them, a row each.
     An order may have several blocks. ``region`` is where they belong, if not in the whole cap.
+    This is a ``Span``.
     """
 
     cap: Cap
@@ -55,6 +101,12 @@ class Functions(ReadOnlyArrays):
     blocks: tuple[Block, ...]
     mixing: Floats | None = None
     region: Domain | None = None
+    is_basis: bool = True
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # In format 2, only a fit to stations had an order twice, for its trend and for the rest.
+        orders = [block.order for block in state["blocks"]]
+        super().__setstate__({"is_basis": len(set(orders)) == len(orders), **state})
 
     def __len__(self) -> int:
         return self._columns if self.mixing is None else len(self.mixing)
@@ -69,8 +121,7 @@ class Functions(ReadOnlyArrays):
         return Profiles(self.cap, self.lmax, self.spin, orders, vectors)
 
     @cached_property
-    def _factors(self) -> tuple[Integers, Integers, Integers, Complexes]:
-        """Return each column's profile and wave, and then each wave's order and phase."""
+    def _factors(self) -> _Factors:
         rows, kinds = np.empty((2, self._columns), dtype=int)
         waves: dict[tuple[int, complex], int] = {}
         first = 0
@@ -80,7 +131,7 @@ class Functions(ReadOnlyArrays):
             keys = [(block.order, phase) for phase in block.phases.tolist()]
             kinds[block.columns] = [waves.setdefault(key, len(waves)) for key in keys]
         orders, phases = map(np.array, zip(*waves, strict=True))
-        return rows, kinds, orders, phases
+        return _Factors(rows, kinds, orders, phases)
 
     def batches(
         self, lat: Floats, lon: Floats, progress: bool | None = None
@@ -88,7 +139,7 @@ class Functions(ReadOnlyArrays):
         """Yield the indices of some points, and a new array of (component, function, point)."""
         points, step, turn = local_coordinates(self.cap, lat, lon)
         rows, kinds, orders, phases = self._factors
-        size = int(np.clip(2**21 // rows.size, 1536, 4096))
+        size = int(np.clip(BATCH // rows.size, _FEWEST_POINTS, _MOST_POINTS))
         for part, profiles in self._profiles.batches(points.theta, size, progress):
             waves = powers(step[part], np.abs(orders).max())[np.abs(orders)]
             waves.imag[orders < 0] *= -1
@@ -96,8 +147,8 @@ class Functions(ReadOnlyArrays):
             waves *= scale(turn[part], self.spin)
             factors = np.array(components(waves, self.spin))
             values = np.empty((self.spin + 1, rows.size, part.size))
-            for start in range(0, rows.size, 32):  # a few rows at a time stay in the cache
-                some = slice(start, start + 32)
+            for start in range(0, rows.size, _CACHED_ROWS):
+                some = slice(start, start + _CACHED_ROWS)
                 np.multiply(factors[:, kinds[some]], profiles[rows[some]], out=values[:, some])
             yield part, values if self.mixing is None else self.mixing @ values
 
@@ -126,16 +177,19 @@ class Functions(ReadOnlyArrays):
             coefficients[block.columns] = (block.phases.conj() * products).real
         return coefficients if self.mixing is None else self.mixing @ coefficients
 
-    def same_as(self, other: "Functions") -> bool:
-        """Say whether one set of coefficients means the same field in both."""
+    def evaluator(self, coefficients: Floats, spin: int) -> Evaluator:
+        return derivative(self.cap, self.lmax, self.spin, self.to_harmonics(coefficients), spin)
 
-        def outline(functions: Functions) -> tuple[object, ...]:
-            return functions.region or functions.cap, functions.lmax, functions.spin, len(functions)
+    def picked(self, index: Index) -> Self:
+        return self
 
-        if self is other or outline(self) != outline(other):
-            return self is other
-        probe = np.cos(np.arange(len(self)) ** 2)
+    def same_as(self, other: Span) -> bool:
+        if self is other:
+            return True
+        if not (isinstance(other, Functions) and alike(self, other) and len(self) == len(other)):
+            return False
+        probe = np.cos(np.arange(len(self)) ** 2)  # a combination that favours no function
         ours, theirs = self.to_harmonics(probe), other.to_harmonics(probe)
         return ours.keys() == theirs.keys() and all(
-            np.allclose(ours[order], theirs[order], rtol=0, atol=1e-9) for order in ours
+            np.allclose(ours[order], theirs[order], rtol=0, atol=_SAME) for order in ours
         )

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._inference.least_squares import Covariance
 from .._input import checks
 from .._input.checks import Complexes, Floats, Integers
 from .._input.description import Description
 from . import transforms
+from .covariance import Covariance
 from .expansion import Expansion
 from .field import VectorField
 from .functions import Functions

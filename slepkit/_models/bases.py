@@ -13,14 +13,14 @@ from .._fields.expansion import Expansion, Values, at_positions, packed
 from .._fields.field import VectorField
 from .._fields.functions import Functions
 from .._frozen import ReadOnlyArrays
-from .._inference.least_squares import Damping, check_damping
-from .._input import checks, samples
+from .._inference.evidence import Damping
+from .._input import checks
 from .._input.checks import Floats, Integers
 from .._regions.region import Region
 from .._solver.cap import Cap
 from .._solver.spectrum import shannon_number
 from .._storage import stored
-from . import fitting
+from . import basis_fit
 
 if TYPE_CHECKING:
     from pyshtools import SHCoeffs  # type: ignore[import-untyped, unused-ignore]
@@ -134,8 +134,7 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
     def _fit(
         self, lat: Any, lon: Any, named: Any, sigma: Any, damping: Damping, progress: bool | None
     ) -> Expansion[Values]:
-        damping, data = check_damping(damping), samples.samples(lat, lon, named, sigma)
-        return fitting.fit(self._functions, data, sigma is not None, damping, progress)
+        return basis_fit.fit(self._functions, lat, lon, named, sigma, damping, progress)
 
 
 @stored("VectorBasis")

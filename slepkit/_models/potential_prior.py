@@ -1,84 +1,108 @@
-"""The spectrum that makes measurements of a potential field most likely.
+"""The spectrum (M20) that makes measurements of a potential field most likely.
 
 The mean square field of degree l on the reference sphere is taken to be a power of l, from
 shallow sources. A second term that falls geometrically stands for deep ones, such as a core.
+Each term has two parameters: the logarithm of its level at ``lmin``, over the noise, and its slope.
 """
 
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag, cho_solve, cholesky, solve_triangular
+from scipy.linalg import cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag
 
 from .._input.checks import Floats
-from .potential_functions import Potentials
+from .weighted import Weighted
+
+_RIDGE = 1e-12  # outweighs the rounding error of the products, which keeps them positive definite
+_LOWEST_LOG = -200  # of a power: the steepest fall still leaves its square root far from underflow
+
+# The bounds of the shallow and the deep term. A level is counted from the one at which the field
+# is as strong as the noise. The crust's slope is near 0, and the core's fall is 1.2 to a degree.
+_SHALLOW_LEVELS, _SHALLOW_SLOPES = (-10, 30), (-4, 8)
+_DEEP_LEVELS, _DEEP_SLOPES = (-10, 40), (0.05, 3)
+
+# A search starts at a level far above the noise, since the likelihood is flat below it. A deep
+# term starts above the level that one term alone found, with about the core's slope.
+_FIRST_LEVEL, _DEEP_LEAD, _DEEP_SLOPE = 8, 5, 1
+_STEEP = 1.5  # a slope beyond this may hide two kinds of source
+_WORTH_TWO_MORE = 10  # the fall in Q for which a deep term is kept: chance gives it once in 150
+
+# A gradient under a half leaves a parameter well within its own error, however large Q is.
+_OPTIONS: Any = {"gtol": 0.5, "ftol": 0, "maxfun": 40}
 
 
-def flat_spread(lmin: int, lmax: int) -> Floats:
-    """Return the size of a coefficient of each degree, if all degrees have equal mean squares."""
-    l = np.arange(lmax + 1.0)
-    return np.asarray((l >= lmin) / ((2 * l + 1) * np.sqrt(l + 1)))
+class Spectrum(NamedTuple):
+    variances: Floats  # of a harmonic of each degree, up to a common factor
+    improbability: float  # Q, for comparing fits to the same rows
+    resolved: Floats  # for each degree, how many of its harmonics the data have fixed
 
 
-def most_likely(
-    basis: Potentials, lmin: int, products: Floats, equations: int
-) -> tuple[Potentials, Floats]:
-    """Return the spread of the best prior, after the basis as that prior weights it.
+class Search:
+    """For ``products``, which is [A | b].T @ [A | b] in the weighted functions."""
 
-    ``basis`` is orthonormal under the flat spread, and ``products`` is [A | b].T @ [A | b] in it.
-    The new basis has coefficients that are independent and alike in size, and the data see
-    nothing else of the prior.
-    """
-    flat, rows = flat_spread(lmin, basis.lmax)[lmin:], basis.rows
-    l = np.arange(lmin, basis.lmax + 1.0)
-    edges = np.flatnonzero(np.diff(basis.orders)) + 1
-    shapes = np.split(basis.weights[:, lmin:] / flat, edges)
-    # The ridge outweighs the rounding error of the products, which keeps them positive definite.
-    products = products + 1e-12 * np.diag(products.diagonal())
-    products[-1, -1] = products[-1, -1] or 1
-    trends = np.array([np.log((l + 0.5) / (lmin + 0.5)), l - lmin])
+    def __init__(self, functions: Weighted, lmin: int, products: Floats, equations: int) -> None:
+        self._functions, self._lmin, self._equations = functions, lmin, equations
+        self._products = products + _RIDGE * np.diag(products.diagonal())
+        self._products[-1, -1] = self._products[-1, -1] or 1  # data that are all zero
+        l = np.arange(lmin, functions.sizes.size, dtype=float)
+        self._falls = np.array([np.log((l + 0.5) / (lmin + 0.5)), l - lmin])  # (term, degree)
 
-    def terms(trial: Floats) -> Floats:
-        """Return the shallow and the deep power, over the noise, from their levels and slopes."""
-        levels, slopes = trial.reshape(-1, 2).T[..., None]
-        return np.asarray(np.exp(np.maximum(levels - slopes * trends[: len(levels)], -200)))
+    def _terms(self, parameters: Floats) -> Floats:
+        """Return the power of each term at each degree from ``lmin``."""
+        levels, slopes = parameters.reshape(-1, 2).T[..., None]
+        logs = levels - slopes * self._falls[: len(levels)]
+        return np.asarray(np.exp(np.maximum(logs, _LOWEST_LOG)))
 
-    def reweighted(power: Floats) -> tuple[Floats, csr_array]:
-        """Return the new weights over the spread, and the map from old functions to new."""
-        turns, roots = zip(*(np.linalg.qr((s * np.sqrt(power)).T) for s in shapes), strict=True)
-        return np.hstack(turns).T, csr_array(block_diag(*roots, *roots[1:], [1.0]))
+    def _judged(self, parameters: Floats) -> tuple[Spectrum, Floats]:
+        """Return (M9) at the best noise, and its slope in the logarithm of each degree's power."""
+        power = np.pad(self._terms(parameters).sum(axis=0), (self._lmin, 0))
+        variances = power * self._functions.sizes**2
+        roots = self._functions.roots(variances)
 
-    def improbability(trial: Floats) -> tuple[float, Floats]:
-        """Return -2 log of the marginal likelihood, at the best noise, and its gradient."""
-        parts = terms(trial)
-        weights, change = reweighted(parts.sum(axis=0))
-        normal = change @ (change @ products).T + np.diag(np.append(np.ones(rows.size), 0))
-        root = cholesky(normal, check_finite=False)
-        misfit, root, data = root[-1, -1] ** 2, root[:-1, :-1], root[:-1, -1]
-        mean = solve_triangular(root, data)
-        surprise = np.eye(rows.size) - cho_solve((root, False), np.eye(rows.size))
-        surprise -= np.outer(mean, mean) * equations / misfit
-        sine = np.arange(rows.size) >= basis.orders.size
-        kind = 2 * basis.orders[rows] + sine
-        surprise *= kind[:, None] == kind
-        pull = parts / parts.sum(axis=0) * np.sum(weights[rows] * (surprise @ weights[rows]), 0)
-        gradient = np.column_stack([pull.sum(axis=1), -np.sum(pull * trends[: len(pull)], 1)])
-        gradient[0, 1] += 2 * trial[1]  # a slope is near 0 until the data say otherwise
-        cost = equations * np.log(misfit) + 2 * np.log(root.diagonal()).sum() + trial[1] ** 2
-        return float(cost), gradient.ravel()
+        # Go over to unknowns z of prior variance 1. With the data as a last column, the Cholesky
+        # factor of their precision also holds the posterior mean and the misfit.
+        change = block_diag([*(root.matrix for root in roots), np.ones((1, 1))], format="csr")
+        bordered, identity = change @ (change @ self._products).T, np.eye(change.shape[0] - 1)
+        bordered[:-1, :-1] += identity
+        whole = cholesky(bordered, check_finite=False)
+        factor, misfit = whole[:-1, :-1], whole[-1, -1] ** 2
+        mean, noise = solve_triangular(factor, whole[:-1, -1]), misfit / self._equations
+        cost = self._equations * np.log(misfit) + 2 * np.log(factor.diagonal()).sum()
 
-    # At this level the field is as strong as the noise. Each search starts far above it.
-    even = np.log(equations / products.diagonal()[:-1].sum())
-    bounds = [(even - 10, even + 30), (-4, 8), (even - 10, even + 40), (0.05, 3)]
-    how: dict[str, Any] = {"jac": True, "options": {"gtol": 0.5, "ftol": 0, "maxfun": 40}}
-    best = minimize(improbability, [even + 8, 0], bounds=bounds[:2], **how)
-    if best.x[1] > 1.5:  # so steep a fall may hide two kinds of source
-        both = minimize(improbability, [even + 8, 0, best.x[0] + 5, 1], bounds=bounds, **how)
-        best = both if both.fun < best.fun - 10 else best
+        # (M10) in these unknowns: the variance that the data remove, less the square of the mean.
+        removed = identity - cho_solve((factor, False), identity, check_finite=False)
+        resolved, squares = np.zeros((2, power.size))
+        for columns, _, directions in roots:
+            degrees = slice(-directions.shape[1], None)
+            resolved[degrees] += np.sum(directions * (removed[columns, columns] @ directions), 0)
+            squares[degrees] += (mean[columns] @ directions) ** 2
+        return Spectrum(variances, float(cost), resolved), resolved - squares / noise
 
-    power = terms(best.x).sum(axis=0)
-    spread = np.pad(flat * np.sqrt(power / power.max()), (lmin, 0))
-    weights = np.pad(reweighted(power)[0], ((0, 0), (lmin, 0))) * spread
-    return replace(basis, weights=weights), spread
+    def improbability(self, parameters: Floats) -> tuple[float, Floats]:
+        """Return Q and its gradient. A shallow slope is near 0 until the data say otherwise."""
+        spectrum, in_logs = self._judged(parameters)
+        terms, slope = self._terms(parameters), parameters[1]
+        by_term = terms / terms.sum(axis=0) * in_logs[self._lmin :]
+        in_slopes = -np.sum(by_term * self._falls[: len(terms)], axis=1)
+        in_slopes[0] += 2 * slope
+        gradient = np.column_stack([by_term.sum(axis=1), in_slopes]).ravel()
+        return spectrum.improbability + slope**2, gradient
+
+    def best(self) -> Spectrum:
+        as_noise = np.log(self._equations / self._products.diagonal()[:-1].sum())
+        shallow = [tuple(as_noise + _SHALLOW_LEVELS), _SHALLOW_SLOPES]
+        deep = [tuple(as_noise + _DEEP_LEVELS), _DEEP_SLOPES]
+
+        def searched(start: list[float], bounds: list[tuple[float, float]]) -> tuple[Floats, float]:
+            found = minimize(self.improbability, start, jac=True, bounds=bounds, options=_OPTIONS)
+            return found.x, found.fun
+
+        start = [as_noise + _FIRST_LEVEL, 0]
+        parameters, cost = searched(start, shallow)
+        level, slope = parameters
+        if slope > _STEEP:
+            both, lower = searched([*start, level + _DEEP_LEAD, _DEEP_SLOPE], shallow + deep)
+            parameters = both if lower < cost - _WORTH_TWO_MORE else parameters
+        return self._judged(parameters)[0]

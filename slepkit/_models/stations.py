@@ -1,29 +1,75 @@
-"""From a table of stations to a model, with every choice made from the data."""
+"""The model that a fit to stations gives."""
 
-import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from .._fields import gridding
 from .._fields.expansion import Expansion, Values
-from .._input import checks, samples
-from .._input.checks import Floats
-from .._regions.geometry import enclosing_cap, unit_vectors
+from .._fields.spans import Index
+from .._frozen import ReadOnlyArrays
+from .._input import checks, units
+from .._input.checks import Flags, Floats
+from .._regions.geometry import angle, unit_vectors
 from .._solver.cap import Cap
-from . import screening
-from .fitting import Table
-from .inference import Inference
-from .prior import SmoothBasis
+from .._storage import stored
 
-_BUDGET = 2800  # the most that the Shannon number times the components may be, unless lmax is given
+if TYPE_CHECKING:
+    import xarray
+
+# A crowd of stations can call for an lmax that would fill the rest of a map with millions of
+# points. So the default grid has at most as many steps from south to north as a figure can show.
+_MOST_STEPS = 340
 
 
+@stored("UsedStations")
+@dataclass(frozen=True, eq=False)
+class UsedStations(ReadOnlyArrays):
+    lat: Floats
+    lon: Floats
+    used: Flags  # (*leading, station)
+
+    def __getitem__(self, index: Index) -> "UsedStations":
+        used = self.used[index]
+        kept = used.any(axis=tuple(range(used.ndim - 1)))
+        return UsedStations(self.lat[kept], self.lon[kept], used[..., kept])
+
+    def distance(self, lat: Floats, lon: Floats) -> Floats:
+        """Return the degrees to each field's nearest station, as (*leading, point)."""
+        stations, targets = unit_vectors(self.lat, self.lon), unit_vectors(lat, lon)
+        distances = np.full((*self.used.shape[:-1], lat.size), np.inf)
+        for field in np.ndindex(distances.shape[:-1]):
+            if len(own := stations[self.used[field]]):
+                distances[field] = np.degrees(angle(targets, own[KDTree(own).query(targets)[1]]))
+        return distances
+
+
+def checked_distance(max_distance: object) -> float:
+    (degrees,) = units.angles(max_distance=max_distance)
+    distance = checks.single("max_distance", checks.finite("max_distance", degrees))
+    if not 0 < distance <= 180:
+        raise ValueError(
+            f"max_distance={distance:g} is outside (0, 180]; it is an angle in degrees, "
+            "and one degree is 111 km on the Earth"
+        )
+    return distance
+
+
+def _range(values: Any, form: str) -> str:
+    """Write one number, or the least and the greatest of a stack."""
+    known = np.asarray(values)[~np.isnan(values)]
+    ends = [known.min(), known.max()] if known.size else []
+    return " to ".join(dict.fromkeys(format(end, form) for end in ends)) or "nan"
+
+
+@stored("StationModel")
 @dataclass(frozen=True, eq=False, repr=False)
 class StationModel(Expansion[Values]):
     """An :class:`Expansion` from :func:`fit_vector` or :func:`fit_scalar`, which made its basis.
+
+    Its ``coefficients`` mean nothing alone. Models of one ``region`` and ``lmax`` can be added.
 
     Attributes
     ----------
@@ -36,179 +82,76 @@ class StationModel(Expansion[Values]):
         ``residual_rms``.
     """
 
-    noise: Any = None
-    set_aside: Any = None
-    _priors: Any = None  # (*leading, member of Prior)
+    noise: float | Floats | None = None
+    set_aside: Flags | None = None
+    _priors: Floats | None = None  # (*leading, member of Prior)
+    _used: UsedStations | None = None  # which format 2 did not keep
 
-    _stacked = (*Expansion._stacked, "noise", "set_aside", "_priors")
+    _stacked = (*Expansion._stacked, "noise", "set_aside", "_priors", "_used")
+
+    @property
+    def _stations(self) -> tuple[Floats, Floats] | None:
+        return None if self._used is None else (self._used.lat, self._used.lon)
+
+    def _distance(self, lat: Floats, lon: Floats) -> Floats:
+        if self._used is None:
+            raise ValueError(
+                "max_distance needs the stations, and the release that stored this model did not "
+                "keep them; fit it again"
+            )
+        return self._used.distance(lat, lon)
+
+    def grid(
+        self,
+        spacing: float | None = None,
+        *,
+        max_distance: float | None = None,
+        progress: bool | None = None,
+    ) -> "xarray.Dataset":
+        """Return :meth:`Expansion.grid`, with NaN beyond ``max_distance`` degrees from any station.
+
+        The default ``spacing`` gives at most 340 steps from south to north. Where stations crowd,
+        a finer one may show more.
+
+        Examples
+        --------
+        >>> model = sk.fit_scalar([0, 0, 4], [0, 4, 0], [1, 2, 3])
+        >>> int(model.grid(1, max_distance=0.5)["values"].count())
+        3
+        """
+        axes = gridding.axes(self.region, self.lmax, spacing, _MOST_STEPS)
+        if max_distance is None:
+            return self._dataset(axes, self._values, self._errors, progress)
+        farthest = checked_distance(max_distance)
+
+        def near_stations(function: gridding.Components) -> gridding.Components:
+            def blanked(lat: Floats, lon: Floats, progress: bool | None) -> Floats:
+                near: Flags = self._distance(lat, lon) <= farthest
+                wanted = near.any(axis=tuple(range(near.ndim - 1)))
+                values = np.empty((self._functions.spin + 1, *near.shape))
+                values[..., wanted] = function(lat[wanted], lon[wanted], progress)
+                return np.where(near, values, np.nan)
+
+            return blanked
+
+        return self._dataset(
+            axes, near_stations(self._values), near_stations(self._errors), progress
+        )
 
     def __repr__(self) -> str:
-        def span(values: Any, form: str) -> str:
-            ends = (format(end(values), form) for end in (np.min, np.max))
-            return " to ".join(dict.fromkeys(ends))
-
-        region, (*leading, count) = self.region, self.coefficients.shape
+        region, leading = self.region, self.coefficients.shape[:-1]
+        where = repr(region)
         if isinstance(region, Cap):
-            region = f"Cap({region.radius_deg:.4g}, lat={region.lat:.4g}, lon={region.lon:.4g})"
-        _, slope, corner, balance = np.moveaxis(self._priors, -1, 0)
-        aside = self.set_aside.reshape(*leading, -1).sum(axis=-1)
-        what = f"stack {tuple(leading)} of fits" if leading else "fit"
-        blunders = f" ({span(aside, 'd')} set aside)" if aside.any() else ""
-        curl = f", {span((1 - balance) / 2, '.0%')} in curls" if self._functions.spin else ""
+            where = f"Cap({region.radius_deg:.4g}, lat={region.lat:.4g}, lon={region.lon:.4g})"
+        _, slope, corner, balance = np.moveaxis(np.asarray(self._priors), -1, 0)
+        flags = np.asarray(self.set_aside)
+        aside = flags.sum(axis=tuple(range(len(leading), flags.ndim)))
+        what = f"stack {leading} of fits" if leading else "fit"
+        blunders = f" ({_range(aside, 'd')} set aside)" if aside.any() else ""
+        curls = f", {_range((1 - balance) / 2, '.0%')} in curls" if self._functions.spin else ""
         return (
-            f"<{what} to {span(self.points_used, 'd')} points{blunders} in {region}\n"
-            f" basis: lmax {self.lmax}, {count} functions\n"
-            f" prior: variance l^-p beyond l = {span(corner, '.3g')}, p = {span(slope, '.1f')}"
-            f"{curl}\n noise: {span(self.noise, '.3g')}>"
+            f"<{what} to {_range(self.points_used, 'd')} points{blunders} in {where}\n"
+            f" basis: lmax {self.lmax}, {self.coefficients.shape[-1]} functions\n"
+            f" prior: variance l^-p beyond l = {_range(corner, '.3g')}, p = {_range(slope, '.1f')}"
+            f"{curls}\n noise: {_range(self.noise, '.3g')}>"
         )
-
-
-def fit_vector(
-    lat: ArrayLike,
-    lon: ArrayLike,
-    east: ArrayLike,
-    north: ArrayLike,
-    *,
-    sigma: ArrayLike | tuple[ArrayLike, ArrayLike] | None = None,
-    region: Any = None,
-    lmax: int | None = None,
-    robust: bool = False,
-    progress: bool | None = None,
-) -> StationModel[tuple[Floats, Floats]]:
-    """Fit a tangential field to stations, choosing the basis, the prior and the noise from them.
-
-    The field is taken to be a rigid rotation, which is not damped, plus a random field whose
-    variance falls with degree. How fast it falls, how it divides between gradients and curls, and
-    the noise are those that make the data most likely. A row that is repeated counts once.
-
-    Parameters
-    ----------
-    lat, lon, east, north
-        As in :meth:`VectorBasis.fit`. Values with leading axes give a stack of fits, all in one
-        region and basis. Those with the same points and ``sigma`` also share the prior's shape
-        and the stations' relative weights. Each has its own rotation, amplitude and noise.
-    sigma
-        Stated standard errors. The fit adds a common ``noise`` to them in quadrature.
-    region
-        A :class:`Cap` or a :class:`Region`; points outside are not used. By default it is a cap
-        a twentieth wider than the smallest round the points, or the globe if that passes 130°.
-    lmax
-        The bandlimit. By default it resolves the usual spacing of the stations, as far as about
-        3,000 functions can. Their number grows as its square, and the time as their square or cube.
-    robust
-        Set aside points that are five standard deviations from what their neighbours predict.
-        The fit then takes two to four times as long.
-    progress
-        As in :func:`spectrum`.
-
-    Returns
-    -------
-    StationModel
-        An :class:`Expansion` with ``noise`` and ``set_aside``. Print it to see what was chosen.
-
-    Examples
-    --------
-    >>> lat, lon = np.random.default_rng(0).uniform((35, 20), (45, 40), (60, 2)).T
-    >>> model = sk.fit_vector(lat, lon, 20 * np.sin(lat / 3), 5 * np.cos(lon / 5))
-    >>> np.round(model.evaluate(39, 30), 1)  # truly 8.4 and 4.8
-    array([8.4, 4.8])
-    """
-    data = samples.samples(lat, lon, {"east": east, "north": north}, sigma)
-    return _fit(data, sigma is not None, region, lmax, robust, progress)
-
-
-def fit_scalar(
-    lat: ArrayLike,
-    lon: ArrayLike,
-    values: ArrayLike,
-    *,
-    sigma: ArrayLike | None = None,
-    region: Any = None,
-    lmax: int | None = None,
-    robust: bool = False,
-    progress: bool | None = None,
-) -> StationModel[Floats]:
-    """Fit a scalar field as :func:`fit_vector` does, with a constant in place of the rotation.
-
-    Examples
-    --------
-    >>> lat, lon = np.random.default_rng(0).uniform((35, 20), (45, 40), (60, 2)).T
-    >>> kelvin = 280 + 5 * np.sin(lat / 3)
-    >>> kelvin[7] -= 273.15
-    >>> model = sk.fit_scalar(lat, lon, kelvin, sigma=0.1, robust=True)
-    >>> np.flatnonzero(model.set_aside), round(float(model.evaluate(39, 30)), 1)
-    (array([7]), 282.1)
-    """
-    data = samples.samples(lat, lon, {"values": values}, sigma)
-    return _fit(data, sigma is not None, region, lmax, robust, progress)
-
-
-def _bandlimit(cap: Cap, lat: Floats, lon: Floats, spin: int) -> int:
-    """Resolve the usual distance to a second neighbour, and nearly that in a crowd."""
-    points = unit_vectors(lat, lon)
-    crowded, spacing = np.quantile(KDTree(points).query(points, [3])[0], [0.1, 0.5])
-    per_degree = math.sqrt(cap.area / (4 * np.pi))  # the Shannon number's root, over lmax + 1
-    most = min(math.sqrt(_BUDGET / (spin + 1)) / per_degree - 1, checks.MAX_DEGREE)
-    lmax = int(min(max(3 / spacing, 1.5 / crowded, 10 / per_degree), most))
-    core = np.quantile(np.linalg.norm(points - np.median(points, axis=0), axis=1), 0.8)
-    if lmax * core < 12 and lmax * spacing < 1:
-        cause = (
-            "no higher lmax is supported, so a network this small needs a method for the plane"
-            if lmax == checks.MAX_DEGREE
-            else f"the region's radius is {cap.radius_deg:.3g}°; pass a region round those stations"
-        )
-        checks.warn(
-            f"most stations lie within {math.degrees(core):.2g}° of their middle, and lmax={lmax} "
-            f"resolves only {180 / lmax:.2g}°: {cause}"
-        )
-    return lmax
-
-
-def _fit(
-    data: samples.Samples, weighted: bool, region: Any, lmax: Any, robust: bool, progress: Any
-) -> StationModel[Any]:
-    if not isinstance(robust, bool | np.bool_):
-        raise TypeError(f"robust must be True or False, not {robust!r:.60}")
-    screening.require_region(region)
-    table, spin = Table(data, weighted), len(data.values) - 1
-    usable = table.present & (region is None or region._inside(table.lat, table.lon))
-    place, anywhere = np.zeros(table.lat.size, dtype=np.int64), usable.any(axis=0)
-    lat, lon = table.lat[anywhere], table.lon[anywhere]
-    place[anywhere] = screening.places(lat, lon)
-    for field, rows in enumerate(usable):
-        if (count := np.unique(place[rows]).size) < 3:
-            raise ValueError(
-                f"a fit needs 3 or more different places, but the {rows.sum()} usable points"
-                f"{table.of_field(field)} are at {count}"
-                + ("" if region is None else f" in {region}; are lat and lon swapped?")
-            )
-
-    if region is None:
-        tight = enclosing_cap(lat, lon)
-        radius = 1.05 * tight.radius_deg if tight.radius_deg < 130 else 180
-        region = Cap(radius, tight.lat, tight.lon)
-    if lmax is None:
-        first = np.unique(place[anywhere], return_index=True)[1]
-        lmax = _bandlimit(region._cap, lat[first], lon[first], spin)
-    lmax = checks.indices(lmax, 0, spin)[0]
-    size = (spin + 1) * (lmax + 1) ** 2 * region._cap.area / (4 * np.pi)
-    checks.require_memory(8 * size**2, f"a fit at lmax={lmax}", "lower lmax, or leave it out")
-    basis = SmoothBasis(region, lmax, spin)
-    inference = Inference(basis, table)
-
-    used, aside = np.zeros((2, *usable.shape), dtype=bool)
-    for field, rows in enumerate(map(np.flatnonzero, usable)):
-        columns = table.values[:, field, rows], table.sigma[:, field, rows]
-        originals = rows[screening.originals(place[rows], *columns)]
-        used[field, originals] = True
-        if robust:
-            used[field, used[field].copy()] = inference.believed(field, used[field])
-            aside[field, rows] = ~used[field, originals]
-    parts = table.fit(basis.functions, inference.solve, used, usable, progress)
-    del parts["damping"]  # the prior takes its place
-    return StationModel(
-        **parts,
-        noise=table.stacked(inference.noise),
-        set_aside=aside.reshape(data.present.shape),
-        _priors=table.stacked(inference.priors),
-    )

@@ -17,7 +17,7 @@ def test_as_accurate_as_qr(floor, noise, damping, rng, scatter, monkeypatch):
     values += noise * rng.normal(size=lat.size)
     models = []
     for small in 0, np.inf:
-        monkeypatch.setattr("slepkit._inference.least_squares._SMALL", small)
+        monkeypatch.setattr("slepkit._inference.in_unknowns._SMALL", small)
         models.append(basis.fit(lat, lon, values, damping=damping))
     quick, careful = models
     # Rounding moves the flat maximum of the likelihood by its square root.

@@ -69,5 +69,5 @@ def test_what_a_stack_cannot_do_is_said(scatter):
         stack[0, 1]
     with pytest.raises(TypeError, match="not a stack"):
         stack[0][0]
-    with pytest.raises(ValueError, match=r"no usable point of field \[1\]"):
-        basis.fit(lat, lon, [lat, np.nan * lat])
+    with pytest.raises(ValueError, match=r"no usable point of field \[0\]"):
+        basis.fit(lat, lon, [np.nan * lat] * 2)

@@ -15,7 +15,7 @@ from pyshtools.gravmag import MakeMagGridPoint
 
 import slepkit as sk
 from slepkit import fit_potential
-from slepkit._models.potential_functions import Potentials
+from slepkit._models.potential_fields import Places, field_of
 from slepkit._solver.cap import geographic
 
 A = 6371.2
@@ -134,12 +134,12 @@ def test_the_fit_is_the_posterior_of_all_the_harmonics():
     for k, l, m in np.ndindex(2, 13, 13):
         if k <= m <= l:
             gauss = np.zeros((2, 13, 13))
-            gauss[k, l, m] = model._posterior.spread[l] * np.sqrt((2 * l + 1) / (4 * np.pi))
-            columns.append(truth(gauss, *where) / model._posterior.noise)
+            gauss[k, l, m] = model._potential.sizes[l] * np.sqrt((2 * l + 1) / (4 * np.pi))
+            columns.append(truth(gauss, *where) / model.noise)
     seen, wanted = (a.reshape(len(columns), -1) for a in np.split(np.array(columns), [30], 2))
     covariance = np.linalg.inv(seen @ seen.T + np.eye(len(seen)))
     mean = np.ravel(values) @ seen.T @ covariance @ wanted
-    errors = model._posterior.noise * np.sqrt(np.sum(wanted * (covariance @ wanted), axis=0))
+    errors = model.noise * np.sqrt(np.sum(wanted * (covariance @ wanted), axis=0))
     assert_allclose(np.ravel(model.standard_error(*targets)), errors, rtol=1e-3)
     assert_allclose((np.ravel(model.evaluate(*targets)) - mean) / errors, 0, atol=1e-2)
 
@@ -160,10 +160,10 @@ def test_to_pyshtools_has_the_same_field_at_any_place_and_radius(model, rng):
 def test_one_harmonic_of_high_degree_decays_as_its_closed_form(rng):
     """At the pole a zonal harmonic has up = (l + 1) sqrt((2l + 1) / 4 pi) r^-(l+2)."""
     l, r = 700, np.exp(rng.uniform(-0.002, 0.07, 500))
-    zonal = Potentials(sk.Cap(1), np.array([0]), np.eye(l + 1)[-1:])
-    ((part, fields),) = zonal.batches(np.full(500, 90.0), np.zeros(500), r)
-    exact = (l + 1) * np.sqrt((2 * l + 1) / (4 * np.pi)) * r[part] ** -(l + 2)
-    assert_allclose(fields[2, 0], exact, rtol=0, atol=1e-12 * exact.max())
+    at = Places(np.full(500, 90.0), np.zeros(500), r)
+    up = field_of(sk.Cap(1), l, {0: np.eye(l + 1)[-1] + 0j}, at, False)[2]
+    exact = (l + 1) * np.sqrt((2 * l + 1) / (4 * np.pi)) * r ** -(l + 2)
+    assert_allclose(up, exact, rtol=0, atol=1e-12 * exact.max())
 
 
 def test_data_on_the_ellipsoid_and_in_orbit_combine(small, model, rng):
@@ -210,7 +210,8 @@ def test_a_generous_sigma_is_believed_and_a_hopeful_one_is_not(small, model):
 
     usual = model.standard_error(4, 18, A + 400)[2]
     assert error(0.5) > 5 * usual
-    assert error(0.001) == pytest.approx(usual, rel=0.05)
+    with pytest.warns(UserWarning, match="times sigma"):
+        assert error(0.001) == pytest.approx(usual, rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,11 @@ def test_one_place_has_one_number_however_it_is_written():
     assert len(set(place)) == 3
 
 
-def test_a_row_repeats_another_only_if_place_and_values_agree():
-    values = np.array([[1.0, 1, 1, 1, 1], [2, 2, 3, 2, 3]])
-    assert originals(np.array([0, 1, 0, 0, 0]), values).tolist() == [0, 1, 2, 0, 2]
+def test_a_row_repeats_another_only_if_place_values_and_sigma_agree():
+    values = np.array([[1.0, 1, 1, 1, 1, 1], [2, 2.1, 30, 2, 30, 2]])
+    sigma, place = np.ones((2, 6)), np.array([0, 1, 0, 0, 0, 0])
+    sigma[1, 5] = 2
+    assert originals(place, np.eye(3)[place], values, sigma).tolist() == [0, 1, 2, 0, 2, 5]
 
 
 def test_small_blunders_are_found_behind_large_ones():

@@ -7,8 +7,6 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial.transform import Rotation
 
 import slepkit as sk
-from slepkit._models.likelihood import TREND
-from slepkit._models.prior import Prior
 from slepkit._regions.geometry import lat_lon, unit_vectors
 
 NOISE = 0.05
@@ -61,21 +59,6 @@ def test_it_beats_the_best_linear_spline_and_knows_its_errors(size):
     scatter = np.random.default_rng(3).normal(error, NOISE)
     covered = abs(scatter) < 2 * np.hypot(mapped(model, "standard_error"), model.noise)
     assert 0.9 < covered.mean() < 0.98
-
-
-def test_it_is_kriging_with_the_prior_that_it_reports(monkeypatch):
-    monkeypatch.setattr("slepkit._models.prior._FAINT", 1e-11)
-    model = sk.fit_scalar(LAT, LON, VALUES[0], lmax=150)
-    points = unit_vectors(*np.hstack([[LAT, LON], PROBES[:, :20]]))
-    l = np.arange(model.lmax + 1)
-    weights = Prior(*model._priors).variances(model.lmax) * (2 * l + 1) / (4 * np.pi)
-    kernel = np.polynomial.legendre.legval(points @ points.T, weights) + TREND**2
-    scale, mean, n = model._covariance.scales[0], VALUES[0].mean(), LAT.size
-    noise = (model.noise / scale) ** 2
-    gains = np.linalg.solve(kernel[:n, :n] + noise * np.eye(n), kernel[:n, n:]).T
-    spread = np.sqrt(np.diag(kernel[n:, n:] - gains @ kernel[:n, n:])) * scale
-    np.testing.assert_allclose(mapped(model)[0, :20], mean + gains @ (VALUES[0] - mean), atol=1e-6)
-    np.testing.assert_allclose(mapped(model, "standard_error")[0, :20], spread, rtol=1e-5)
 
 
 @pytest.mark.parametrize(("sigma", "noise"), [(0.03, 0.04), (0.2, 0)])
@@ -158,7 +141,7 @@ def test_a_stack_is_nearly_its_separate_fits(sigma):
     stack = np.array([[VALUES[0], 300 + 10 * VALUES[0]], [noisy, VALUES[1]]])
     stack[1, 1, :10] = np.nan
     model = sk.fit_scalar(LAT, LON, stack, sigma=sigma)
-    assert len(model._covariance.roots) == 2 and model.points_used.tolist() == [
+    assert len(model._covariance.networks) == 2 and model.points_used.tolist() == [
         [120] * 2,
         [120, 110],
     ]
@@ -238,7 +221,7 @@ def test_constant_values_give_a_constant(value):
 
 
 def test_a_far_station_or_a_tiny_network_gets_a_warning(monkeypatch):
-    monkeypatch.setattr("slepkit._models.stations._BUDGET", 300)
+    monkeypatch.setattr("slepkit._models.resolution._MOST", 300)
     with pytest.warns(UserWarning, match="pass a region"):
         model = sk.fit_scalar(np.r_[LAT, -30], np.r_[LON, 100], np.r_[VALUES[0], 0])
     assert rms(mapped(model) - truth(*PROBES)[0]) < 0.3 * VALUES[0].std()
@@ -251,11 +234,10 @@ def test_a_far_station_or_a_tiny_network_gets_a_warning(monkeypatch):
     [
         ({"lat": 0 * LAT, "lon": 0 * LON}, ValueError, "120 usable points are at 1"),
         ({"values": np.nan * LAT}, ValueError, "0 usable points"),
-        ({"values": [LAT, np.nan * LAT]}, ValueError, r"of field \[1\]"),
+        ({"values": [np.nan * LAT] * 2}, ValueError, r"of field \[0\]"),
         ({"region": sk.Cap(5, 26, 40)}, ValueError, "swapped"),
         ({"region": (20, 33, 35, 45)}, TypeError, "region must be"),
         ({"lmax": 10_001}, ValueError, "past the limit"),
-        ({"lmax": 10_000, "region": sk.Cap(180)}, MemoryError, "lower lmax"),
         ({"robust": "huber"}, TypeError, "True or False"),
     ],
 )

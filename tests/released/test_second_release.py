@@ -20,6 +20,9 @@ from tests.released.programs import LAT, LON, arbitrary
 
 FIXTURES = Path(__file__).with_name("c16865b")
 
+# The made-up values of these potentials are no potential field, and a fit now says so.
+pytestmark = pytest.mark.filterwarnings("ignore:the (fit is poor|data see degrees|misfit is)")
+
 
 @cache
 def results():

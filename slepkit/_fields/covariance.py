@@ -1,0 +1,72 @@
+"""How uncertain the coefficients of a field are, and so its values."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+import numpy as np
+
+from .._frozen import ReadOnlyArrays
+from .._input import checks
+from .._input.checks import Floats, Integers
+from .._storage import stored
+from .functions import Functions
+from .spans import Index, Span
+
+
+class Uncertainty(Protocol):
+    """The posterior covariance of each field in a stack, in whichever space it was solved.
+
+    ``span`` is the one that holds those fields, and each kind of covariance has its own kind.
+    """
+
+    def __getitem__(self, index: Index) -> Self: ...
+
+    def variances(self, span: Any, lat: Floats, lon: Floats, progress: bool | None) -> Floats:
+        """Return those of the values at flat positions, as (component, *leading, point)."""
+
+    def draws(
+        self, span: Any, means: Floats, count: int, rng: np.random.Generator
+    ) -> tuple[Span, Floats]:
+        """Return draws about these coefficients, as (draw, *leading, coefficient) in some span."""
+
+
+def picked_groups(which: Integers, index: Index) -> tuple[Integers, Integers]:
+    """Return the groups that a part of a stack belongs to, and each field's place among those."""
+    part = np.asarray(which[index])
+    groups, place = np.unique(part, return_inverse=True)
+    return groups, place.reshape(part.shape)
+
+
+@stored("Covariance")
+@dataclass(frozen=True, eq=False)
+class Covariance(ReadOnlyArrays):
+    """That of the coefficients of field i is C.T @ C, with C = scales[i] * roots[which[i]]."""
+
+    roots: tuple[Floats, ...]
+    which: Integers  # (*leading)
+    scales: Floats  # (*leading, row of the root)
+
+    def __getitem__(self, index: Index) -> Self:
+        groups, which = picked_groups(self.which, index)
+        return type(self)(tuple(self.roots[group] for group in groups), which, self.scales[index])
+
+    def variances(self, span: Functions, lat: Floats, lon: Floats, progress: bool | None) -> Floats:
+        variances = np.empty((span.spin + 1, *self.which.shape, lat.size))
+        for part, values in span.batches(lat, lon, progress):
+            here = np.empty((*variances.shape[:-1], part.size))
+            for group in np.unique(self.which):
+                members, modes = self.which == group, self.roots[group] @ values
+                here[:, members] = self.scales[members] ** 2 @ np.square(modes, out=modes)
+            variances[..., part] = here
+        return variances
+
+    def draws(
+        self, span: Functions, means: Floats, count: int, rng: np.random.Generator
+    ) -> tuple[Span, Floats]:
+        checks.require_memory(4 * count * means.size, f"a sample of {count} draws", "lower count")
+        modes = self.scales * rng.standard_normal((count, *self.scales.shape))
+        draws = np.repeat(means[None], count, axis=0)
+        for group in np.unique(self.which):
+            members = self.which == group
+            draws[:, members] += modes[:, members] @ self.roots[group]
+        return span, draws

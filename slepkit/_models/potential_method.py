@@ -1,0 +1,206 @@
+"""The prior, the noise and the solve of a fit to a potential field."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._fields.functions import Functions
+from .._inference import noise as along_tracks
+from .._inference.in_unknowns import gram, least_squares
+from .._inference.noise import Runs, TrackNoise
+from .._input import checks
+from .._input.checks import Flags, Floats, Integers
+from .._solver.cap import Cap
+from . import potential_fields, potential_prior
+from .potential_fields import Places, fields_of
+from .potential_model import Potential
+from .screening import without_blunders
+from .table import Measurements, Table
+from .weighted import Weighted
+
+_FUNCTIONS = 2.5  # to each of the cap's share of the harmonics, as measured for a survey in orbit
+_WORKING_COPIES = 10  # square matrices that the search holds at once
+
+# Fit and noise are estimated by turns, until no whitened row changes its weight by this share.
+_SETTLED, _ROUNDS = 0.03, 8
+_LEAST_LEVEL = (
+    1e-3  # of the components' mean level, so that an exact one cannot take all the weight
+)
+
+_LEAST_VARIANCE = 1e-3  # of the noise: a point that alone fixes a function has no misfit to judge
+
+
+class Solved(NamedTuple):
+    potential: Potential
+    spectrum: potential_prior.Spectrum
+    weights: TrackNoise  # what the rows were whitened by
+    factor: float  # the noise is this many times that
+
+    @property
+    def levels(self) -> Floats:
+        """The noise of each component, in units of its sigma."""
+        return self.factor * self.weights.levels
+
+
+def visible(cap: Cap, lmin: int, lmax: int, radius: Floats) -> Weighted:
+    """Return the functions of a fit, if it will have room."""
+    count = min(_FUNCTIONS * cap.area / (4 * np.pi), 1) * (lmax + 1) ** 2
+    what = f"degree {lmax} over a cap of {cap.radius_deg:.3g} degrees"
+    checks.require_memory(_WORKING_COPIES * count**2, what, "lower lmax, or fit a smaller region")
+    return potential_fields.visible(cap, lmin, lmax, radius)
+
+
+def _with_previous(
+    batches: Iterator[tuple[slice, Floats]],
+) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Add the values at the point before each. The points come in order, along the last axis."""
+    last = None
+    for part, values in batches:
+        first = np.zeros_like(values[..., :1]) if last is None else last
+        yield part, values, np.concatenate([first, values[..., :-1]], axis=-1)
+        last = values[..., -1:]
+
+
+@dataclass(frozen=True)
+class PotentialMethod:
+    """This is a ``Method``. ``radius`` and ``runs`` are those of all the points of the table."""
+
+    table: Table
+    radius: Floats
+    runs: Runs | None
+    which: list[int]  # of east, north and up are measured
+    lmin: int
+    functions: Weighted
+    _solved: dict[bytes, Solved] = field(default_factory=dict, init=False)  # by the points used
+
+    def places(self, data: Measurements) -> Places:
+        return Places(data.lat, data.lon, self.radius[data.points])
+
+    def up_to(self, lmax: int, data: Measurements) -> "PotentialMethod":
+        cap = self.functions.functions.cap
+        return replace(self, functions=visible(cap, self.lmin, lmax, self.radius[data.points]))
+
+    def rows(
+        self, potentials: Functions, data: Measurements, noise: TrackNoise, progress: bool | None
+    ) -> Iterator[Floats]:
+        """Yield batches of the rows of [A | B], with white noise."""
+        errors = data.sigma * noise.levels[:, None]
+        batches = (
+            (part, np.hstack([fields[self.which], data.values[..., part]]) / errors[:, None, part])
+            for part, fields in fields_of(potentials, self.places(data), progress)
+        )
+        if self.runs is not None:
+            correlations = self.runs.take(data.points).correlations(noise.length)
+            batches = (
+                (part, along_tracks.whitened(rows, previous, correlations[part]))
+                for part, rows, previous in _with_previous(batches)
+            )
+        for _, rows in batches:
+            yield from (component.T for component in rows)
+
+    def given_noise(self, data: Measurements, noise: TrackNoise, progress: bool | None) -> Solved:
+        """Choose the prior and solve, where only the scale of the noise is open."""
+        equations = data.sigma.size
+        products = gram(self.rows(self.functions.functions, data, noise, progress))
+        spectrum = potential_prior.Search(self.functions, self.lmin, products, equations).best()
+
+        # The products lose the weak degrees beside a strong core, so solve from the rows again.
+        variances = spectrum.variances / spectrum.variances.max()
+        adapted = self.functions.adapted(variances)
+        solution = least_squares(
+            lambda: self.rows(adapted, data, noise, progress),
+            equations,
+            len(adapted),
+            "auto",
+            self.table.stated,
+        )
+        factor = float(np.sqrt(solution.noise[0]))
+        amplitude = factor / float(np.sqrt(solution.damping[0]))
+        potential = Potential(
+            adapted,
+            solution.coefficients[0],
+            root=solution.scales.T * solution.root,
+            sizes=amplitude * np.sqrt(variances),
+            amplitude=amplitude,
+        )
+        return Solved(potential, spectrum, noise, factor)
+
+    def residual(self, potential: Potential, data: Measurements) -> Floats:
+        return data.values[:, 0] - potential.values(self.places(data), False)[self.which]
+
+    def _likeliest_noise(self, potential: Potential, data: Measurements, runs: Runs) -> TrackNoise:
+        """The errors are the residuals, and also whatever noise the fit has taken for signal.
+
+        The posterior says how much that is. Counting it makes each round raise the marginal
+        likelihood, since this is a step of expectation and maximisation.
+        """
+        residual = self.residual(potential, data)[:, None]
+        parts = (
+            (part, np.hstack([residual[..., part], potential.root @ fields[self.which]]))
+            for part, fields in fields_of(potential.functions, self.places(data), False)
+        )
+        scaled = ((part, errors / data.sigma[:, None, part]) for part, errors in parts)
+        squares, products = np.empty((2, *data.sigma.shape))
+        for part, errors, previous in _with_previous(scaled):
+            squares[:, part] = np.einsum("cip,cip->cp", errors, errors)
+            products[:, part] = np.einsum("cip,cip->cp", errors, previous)
+        if self.table.stated:
+            return along_tracks.most_likely(runs, squares, products, least=1)
+        mean = squares.mean() or 1
+        return along_tracks.most_likely(runs, squares / mean, products / mean, _LEAST_LEVEL)
+
+    def _by_turns(self, data: Measurements, progress: bool | None) -> Solved:
+        noise = TrackNoise(np.ones(len(self.which)), length=0)
+        solved = self.given_noise(data, noise, progress)
+        if self.runs is None:
+            return solved
+        runs = self.runs.take(data.points)
+
+        def weights(noise: TrackNoise) -> Floats:
+            """Return the logarithms of each component's weight and of the new share of an error."""
+            fresh = np.log1p(-(runs.correlations(noise.length) ** 2)) / 2
+            return np.append(np.log(noise.levels) - np.log(noise.levels).mean(), fresh.mean())
+
+        for _ in range(_ROUNDS):
+            noise = self._likeliest_noise(solved.potential, data, runs)
+            change = np.abs(weights(noise) - weights(solved.weights)).max()
+            solved = self.given_noise(data, noise, progress)
+            if change < _SETTLED:
+                break
+        return solved
+
+    def solve(self, data: Measurements, progress: bool | None) -> Solved:
+        """The search for blunders ends with a fit to the very points that are kept, so keep it."""
+        key = data.points.tobytes()
+        if key not in self._solved:
+            self._solved[key] = self._by_turns(data, progress)
+        return self._solved[key]
+
+    def believed(self, data: Measurements) -> Flags:
+        """Say which points are no blunders."""
+
+        def misfits(kept: Flags) -> Floats:
+            solved = self.solve(data.take(kept), False)
+            noise = solved.levels[:, None] * data.sigma
+            residual = self.residual(solved.potential, data) / noise
+            # The fit's own error widens the misfit of a point left out, and narrows the others'.
+            own = (solved.potential.errors(self.places(data), False)[self.which] / noise) ** 2
+            variance = np.maximum(1 + np.where(kept, -own, own), _LEAST_VARIANCE)
+            if self.runs is None:
+                return np.asarray(residual / np.sqrt(variance))
+            # Neighbours on a track share most of their error, and the fit's error too.
+            runs = self.runs.take(data.points)
+            bridge = along_tracks.bridged(runs, solved.weights.length, residual, kept)
+            return np.asarray((residual - bridge.expected) / np.sqrt(variance * bridge.variance))
+
+        return without_blunders(misfits, data.lat.size)
+
+    def model(self, groups: list[Integers], solved: list[Solved]) -> Solved:
+        (only,) = solved
+        return only
+
+    def predicted(self, model: Solved, points: Flags, progress: bool | None) -> Floats:
+        at = Places(self.table.lat[points], self.table.lon[points], self.radius[points])
+        return model.potential.values(at, progress)[self.which]

@@ -1,0 +1,295 @@
+"""The prior, the noise and the solve of a fit to stations, in whichever space is the smaller."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from scipy.special import ndtri, roots_legendre
+
+from .._fields import profiles
+from .._fields.covariance import Uncertainty
+from .._fields.functions import Functions
+from .._fields.spans import Span
+from .._inference import in_data, in_unknowns
+from .._input import checks
+from .._input.checks import Flags, Floats, Integers
+from .._regions.geometry import unit_vectors
+from .._solver.cap import Cap, Domain
+from .._solver.recurrence import Colatitudes
+from . import pipeline, resolution, station_errors, station_prior
+from .neighbourhoods import nearest_others
+from .screening import without_blunders
+from .station_errors import Network, StationCovariance
+from .station_functions import StationFunctions
+from .station_prior import TREND, Prior, by_station
+from .station_search import Search, Stations
+from .stations import StationModel
+from .table import Measurements, Table
+from .weighted import Weighted, weighted
+
+Posterior = TypeVar("Posterior")
+
+# Constant values have no size once their trend is out. They get this share of the trend's, which
+# is above its rounding error, and zeros get a size whose square can still be held.
+_LEAST_SHARE, _LEAST_SIZE = 1e-10, 1e-150
+
+_NEIGHBOURS = 10  # show how large the misfits are near a station
+
+# The functions are weighted by this spectrum before the prior is known. It is the usual prior.
+_SLOPE, _CORNER = 3, 0.5  # the corner is times the cap's radius in radians
+# A function is dropped if its energy in the cap is below a share of what one harmonic of the
+# highest degree has on the sphere. Where the functions are few, and so cost little, it must also be
+# below a share of the best function's, which makes the two spaces agree more closely.
+_BELOW_LMAX, _FEW, _FAINT = 0.02, 2000, 1e-10
+_SPARE_NODES = 12  # beyond those that the waves across a small cap need, for rounding error
+
+
+class _Scaled(NamedTuple):
+    """Fields with their trend and size taken out, so that no unit or offset can sway the fit."""
+
+    stations: Stations
+    turn: Floats  # from the trend functions to the stations' orthonormal ones
+    trends: Floats  # (field, trend function): what was taken out
+    sizes: Floats
+
+
+class Solved(NamedTuple, Generic[Posterior]):
+    """A row for each field of a group, in the units of the data."""
+
+    posterior: Posterior
+    priors: Floats
+    noise: Floats
+
+
+class _Problem(NamedTuple):
+    """What is left for the solve, once the prior and the noise are chosen."""
+
+    data: Measurements  # scaled, with the whole noise (M3) as sigma
+    scaled: _Scaled
+    prior: Prior
+    least: Floats  # the misfit may scale a field's noise down, but not below its stated part
+
+
+class StationMethod(Generic[Posterior]):
+    """All that the two spaces share. This is a ``Method``."""
+
+    def __init__(self, table: Table, region: Domain, lmax: int) -> None:
+        self._table, self._region, self._lmax = table, region, lmax
+        self._cap, self._spin = region._cap, len(table.values) - 1
+        self._trends = station_prior.trends(self._cap, self._spin)
+        self._search = Search(self._cap, lmax, self._spin)
+
+    def _scaled(self, data: Measurements, kept: Flags | slice = slice(None)) -> _Scaled:
+        """Take out each field's trend and size, as the points kept show them."""
+        plain = self._trends.evaluate(data.lat, data.lon, False)
+        turn = station_prior.orthonormalising(plain)
+        trends, known = turn @ plain, by_station(data.values[..., kept])
+        shares = np.linalg.lstsq(by_station(trends[..., kept]).T, known.T, rcond=None)[0].T
+        values, sigma = data.values - shares @ trends, self._table.stated * data.sigma
+
+        sizes = np.sqrt(np.mean(values[..., kept] ** 2, axis=(0, 2)) + np.median(sigma) ** 2)
+        sizes = np.maximum(sizes, _LEAST_SHARE * np.abs(known).max(axis=1) + _LEAST_SIZE)
+        usual_size = np.exp(np.log(sizes).mean())
+        values, variances = values / sizes[:, None], (sigma / usual_size) ** 2
+        stations = Stations(data.lat, data.lon, values, variances, trends)
+        return _Scaled(stations, turn, shares @ turn, sizes)
+
+    def believed(self, data: Measurements) -> Flags:
+        """Say which points of one field are no blunders.
+
+        Along a fault most points are far from what their neighbours predict. So a second hearing
+        measures each misfit against its neighbours' too. It cannot come first, since a blunder
+        that is still kept spoils those.
+        """
+        near = nearest_others(unit_vectors(data.lat, data.lon), _NEIGHBOURS)
+
+        def misfits(kept: Flags) -> Floats:
+            return self._search.misfits(self._scaled(data, kept).stations, kept)
+
+        def locally(kept: Flags) -> Floats:
+            sizes = np.abs(misfits(kept))
+            around = np.median(sizes[:, near], axis=2) / ndtri(0.75)  # a Gaussian's median size
+            return np.asarray(sizes / np.maximum(around, 1))
+
+        first = without_blunders(misfits, data.lat.size)
+        return first if first.all() else without_blunders(locally, first)
+
+    def solve(self, data: Measurements, progress: bool | None) -> Solved[Posterior]:
+        scaled = self._scaled(data)
+        prior, extra = self._search.best(scaled.stations)
+        errors, sizes = np.sqrt(scaled.stations.variances + extra), scaled.sizes
+        least = self._table.stated * np.mean((data.sigma / errors) ** 2) / sizes**2
+        problem = _Problem(
+            data._replace(values=scaled.stations.values, sigma=errors), scaled, prior, least
+        )
+        posterior, damping, levels = self._posterior(problem, progress)
+
+        priors = np.tile(prior, (sizes.size, 1))
+        priors[:, 0] *= sizes**2 * levels / damping  # the amplitudes
+        beyond_sigma = sizes * np.sqrt((levels - least) / np.mean(errors**-2))
+        return Solved(posterior, priors, beyond_sigma)
+
+    def _posterior(
+        self, problem: _Problem, progress: bool | None
+    ) -> tuple[Posterior, Floats, Floats]:
+        """Return the posterior in the units of the data, and each field's damping and noise."""
+        raise NotImplementedError
+
+    def _stacked(
+        self, groups: list[Integers], posteriors: list[Posterior]
+    ) -> tuple[Span, Floats, Uncertainty]:
+        raise NotImplementedError
+
+    def model(self, groups: list[Integers], solved: list[Solved[Posterior]]) -> StationModel[Any]:
+        span, coefficients, covariance = self._stacked(groups, [s.posterior for s in solved])
+        return StationModel(
+            span,
+            coefficients,
+            noise=self._table.gathered(groups, [each.noise for each in solved]),
+            _covariance=covariance,
+            _priors=self._table.gathered(groups, [each.priors for each in solved]),
+        )
+
+    def predicted(self, model: StationModel[Any], points: Flags, progress: bool | None) -> Floats:
+        return model._values(self._table.lat[points], self._table.lon[points], progress)
+
+
+def cap_functions(cap: Cap, lmax: int, spin: int) -> Weighted:
+    """Return the cap's Slepian functions, weighted by the usual prior."""
+    half = math.sin(math.radians(cap.radius_deg / 2))
+    nodes, weights = roots_legendre(int(lmax * half) + _SPARE_NODES)  # Gauss's rule in x
+    squares = half**2 * (1 + nodes) / 2
+    points = Colatitudes.from_halves(np.sqrt(squares), np.sqrt(1 - squares))
+    orders = sorted(range(-lmax * spin, lmax + 1), key=abs)
+    tables = profiles.tables(lmax, orders, spin, points)
+    seen = ((order, table * half * np.sqrt(weights)) for order, table in tables)
+
+    usual = Prior(1, _SLOPE, _CORNER / math.radians(cap.radius_deg), 0).variances(lmax)
+    few = resolution.functions(cap, lmax, spin) < _FEW
+
+    def faintest(greatest: float) -> float:
+        below_lmax = _BELOW_LMAX * float(usual[-1])
+        return min(_FAINT * greatest, below_lmax) if few else below_lmax
+
+    return weighted(cap, spin, np.sqrt(usual), seen, faintest)
+
+
+class InFunctions(StationMethod[in_unknowns.Solution]):
+    """The unknowns are the coefficients of the weighted Slepian functions, and then the trend's."""
+
+    def __init__(self, table: Table, region: Domain, lmax: int) -> None:
+        super().__init__(table, region, lmax)
+        self._weighted = cap_functions(self._cap, lmax, self._spin)
+        slepian = self._weighted.functions
+        self._last = slice(len(slepian), None)
+        lowest = [
+            replace(
+                block,
+                vectors=np.eye(1, lmax + 1 - self._spin) * block.vectors,
+                columns=block.columns + len(slepian),
+            )
+            for block in self._trends.blocks
+        ]
+        self._functions: Functions = replace(
+            slepian, blocks=(*slepian.blocks, *lowest), region=region
+        )
+
+    def _posterior(
+        self, problem: _Problem, progress: bool | None
+    ) -> tuple[in_unknowns.Solution, Floats, Floats]:
+        prior, scaled, mixing = problem.prior, problem.scaled, np.asarray(self._trends.mixing)
+        of_trends = np.zeros((mixing.shape[1],) * 2)  # the gradients of degree 1 are no trend
+        of_trends[: len(mixing)] = TREND * scaled.turn @ mixing
+        roots = self._weighted.roots(prior.variances(self._lmax), prior.balance)
+        size = len(self._functions)
+        blocks = [
+            *((r.columns, r.matrix) for r in roots),
+            (slice(self._last.start, size), of_trends),
+        ]
+
+        def rows() -> Iterator[Floats]:
+            """Yield them for unknowns whose prior variance is 1, as that of the noise is."""
+            for batch in pipeline.weighted_rows(self._functions, problem.data, progress):
+                for columns, root in blocks:
+                    batch.T[columns] = root @ batch.T[columns]
+                yield batch
+
+        white = in_unknowns.solve(rows(), problem.data.sigma.size, problem.least)
+
+        def as_coefficients(unknowns: Floats) -> Floats:
+            return np.hstack([unknowns[:, columns] @ root for columns, root in blocks])
+
+        coefficients = scaled.sizes[:, None] * as_coefficients(white.coefficients)
+        coefficients[:, self._last] += scaled.trends @ mixing
+        solution = white._replace(
+            coefficients=coefficients,
+            scales=scaled.sizes[:, None] * white.scales,
+            root=as_coefficients(white.root),
+        )
+        return solution, white.damping, white.noise
+
+    def _stacked(
+        self, groups: list[Integers], posteriors: list[in_unknowns.Solution]
+    ) -> tuple[Span, Floats, Uncertainty]:
+        coefficients = self._table.gathered(groups, [each.coefficients for each in posteriors])
+        return self._functions, coefficients, pipeline.covariance(self._table, groups, posteriors)
+
+
+class _Weights(NamedTuple):
+    """A group of fields as ``StationFunctions`` and ``StationCovariance`` hold it."""
+
+    prior: Prior
+    network: Network
+    coefficients: Floats
+    damping: Floats
+    scales: Floats
+
+
+class InData(StationMethod[_Weights]):
+    """The unknowns are alpha of (M6), one for each value at the ``points`` of the table."""
+
+    def __init__(self, table: Table, region: Domain, lmax: int, points: Flags) -> None:
+        super().__init__(table, region, lmax)
+        self._station_of = np.cumsum(points) - 1
+        place, no_priors = (table.lat[points], table.lon[points]), np.empty((0, 4))
+        self._span = StationFunctions(
+            self._cap, lmax, self._spin, region, *place, no_priors, np.empty(0, dtype=int)
+        )
+
+    def _posterior(
+        self, problem: _Problem, progress: bool | None
+    ) -> tuple[_Weights, Floats, Floats]:
+        data, scaled, spin = problem.data, problem.scaled, self._spin
+        copies = 1 if data.values.shape[1] == 1 else 5  # Cholesky works in place, and eigh does not
+        what = f"a fit to {data.sigma.size:,} values at lmax={self._lmax}"
+        checks.require_memory(copies * data.sigma.size**2, what, "lower lmax, or leave it out")
+
+        network = Network(self._station_of[data.points], data.sigma**2, TREND * scaled.turn)
+        sites = network.sites(self._span, data.lat, data.lon)
+        kernel = station_prior.kernel(problem.prior, self._lmax, spin, spin, self._cap.radius_deg)
+        signal, noise = station_errors.signal(kernel, sites), by_station(network.noise)
+        found = in_data.solve(signal, noise, by_station(data.values), problem.least)
+
+        alpha = scaled.sizes[:, None] * found.alpha
+        coefficients = station_errors.as_coefficients(self._span.lat.size, network, sites, alpha)
+        coefficients[:, : len(self._trends)] += scaled.trends
+        scales = scaled.sizes * np.sqrt(found.noise / found.damping)
+        weights = _Weights(problem.prior, network, coefficients, found.damping, scales)
+        return weights, found.damping, found.noise
+
+    def _stacked(
+        self, groups: list[Integers], posteriors: list[_Weights]
+    ) -> tuple[Span, Floats, Uncertainty]:
+        priors, networks, coefficients, damping, scales = map(list, zip(*posteriors, strict=True))
+        table = self._table
+        which = np.asarray(table.gathered(groups, list(range(len(groups))), missing=0))
+        covariance = StationCovariance(
+            tuple(networks),
+            which,
+            np.asarray(table.gathered(groups, damping, missing=1.0)),
+            np.asarray(table.gathered(groups, scales)),
+        )
+        span = replace(self._span, priors=np.array(priors), which=which)
+        return span, table.gathered(groups, coefficients), covariance

@@ -25,6 +25,10 @@ class _InBasis:
     functions: Functions
     damping: Damping
 
+    def believed(self, data: Measurements) -> Flags:
+        """What the user's basis cannot hold would look like blunders, so none are sought."""
+        return np.ones(data.lat.size, dtype=bool)
+
     def solve(self, data: Measurements, progress: bool | None) -> Solution:
         return least_squares(
             lambda: pipeline.weighted_rows(self.functions, data, progress),
@@ -80,5 +84,5 @@ def fit(
     groups = len(table.groups(screened.usable))
     pipeline.require_room(size, groups, f"fitting {size} functions", "use fewer")
     method = _InBasis(table, functions, damping)
-    model, report = pipeline.run(table, screened, method, None, progress)
+    model, report = pipeline.run(table, screened, method, robust=False, progress=progress)
     return replace(model, **report.attributes())

@@ -5,7 +5,7 @@ methods differ in their functions and their prior: a basis that the user chose w
 a falling spectrum at stations, or a potential. Each solves by a function of ``_inference``.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -26,6 +26,9 @@ _WORKING_COPIES = 7  # square matrices that an SVD of the unknowns holds at once
 
 
 class Method(Protocol[Solved, Model]):
+    def believed(self, data: Measurements) -> Flags:
+        """Say which points of one field are no blunders."""
+
     def solve(self, data: Measurements, progress: bool | None) -> Solved:
         """Choose the prior and the noise for fields with one design, and find the posterior."""
 
@@ -62,15 +65,15 @@ def run(
     table: Table,
     screened: Screened,
     method: Method[Solved, Model],
-    believed: Callable[[Measurements], Flags] | None,
+    robust: bool,
     progress: bool | None,
 ) -> tuple[Model, Report]:
-    """Fit each group of fields. ``believed`` says which points of one field are no blunders."""
+    """Fit each group of fields. With ``robust``, first set each field's blunders aside."""
     used, usable = screened.counted, screened.usable
-    if believed:
+    if robust:
         for field in np.flatnonzero(used.any(axis=1)):
             data = table.measurements(np.array([field]), used)
-            used[field, data.points] = believed(data)
+            used[field, data.points] = method.believed(data)
     set_aside = usable & ~np.take_along_axis(used, screened.original, axis=1)
 
     groups, solved = table.groups(used), []

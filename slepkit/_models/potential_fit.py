@@ -113,8 +113,7 @@ def fit_potential(
         lmin=lmin,
         functions=potential_method.visible(cap, lmin, lmax, relative[usable]),
     )
-    believed = method.believed if robust else None
-    solved, report = pipeline.run(table, screened, method, believed, progress)
+    solved, report = pipeline.run(table, screened, method, robust, progress)
     used = table.measurements(np.array([0]), report.used)
     warn_of_faults(method, solved, used)
     return PotentialModel(

@@ -11,7 +11,7 @@ from .._input.checks import Floats
 from .._regions.region import Region
 from .._solver.cap import Cap
 from . import pipeline, resolution, screening
-from .station_method import InData, InFunctions, StationMethod
+from .station_method import InData, InFunctions
 from .stations import StationModel, UsedStations
 from .table import Table
 
@@ -128,7 +128,7 @@ def _fit(
         lmax = default.lmax
     lmax = checks.indices(lmax, 0, spin)[0]
 
-    method: StationMethod[Any]
+    method: pipeline.Method[Any, StationModel[Any]]
     functions = resolution.functions(region._cap, lmax, spin)
     if values <= functions:
         method = InData(table, region, lmax, anywhere)
@@ -136,8 +136,7 @@ def _fit(
         way_out = "lower lmax, or leave it out"
         pipeline.require_room(functions, len(groups), f"a fit at lmax={lmax}", way_out)
         method = InFunctions(table, region, lmax)
-    believed = method.believed if robust else None
-    model, report = pipeline.run(table, screened, method, believed, progress)
+    model, report = pipeline.run(table, screened, method, robust, progress)
     if default:
         resolution.warn_if_unresolved(default, region._cap, screened, report)
 

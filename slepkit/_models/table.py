@@ -24,7 +24,8 @@ class Measurements(NamedTuple):
     sigma: Floats  # (component, point)
 
     def take(self, which: Flags) -> "Measurements":
-        return self._make(part[..., which] for part in self)
+        parts: list[Any] = [part[..., which] for part in self]
+        return Measurements(*parts)
 
 
 def _order(data: Samples) -> Integers:

@@ -69,7 +69,7 @@ def harvest(app: Sphinx, doctree: nodes.document) -> None:
         if earlier := catalogue(app.env).get(number):
             _log.warning(f"Figure {number} is also shown in {earlier.page}", location=page)
             continue
-        figure["ids"].append(anchor(number))
+        figure["ids"].insert(0, anchor(number))  # the first is the one that the figure itself gets
         image, caption = figure.next_node(nodes.image), figure.next_node(nodes.caption)
         found[number] = Figure(page, _detached(image), _detached(caption))
 

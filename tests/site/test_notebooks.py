@@ -6,6 +6,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 
 SITE = Path(__file__).parents[2] / "_build" / "html"
 
@@ -34,6 +35,10 @@ CHANGES = {
 
 def read(name):
     return nbformat.read(SITE / "_sources" / "book" / f"{name}.ipynb", as_version=4)
+
+
+def run(notebook, folder):
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": folder}}).execute()
 
 
 def names_set(code):
@@ -66,6 +71,19 @@ def test_it_runs_in_an_empty_folder(name, changed, tmp_path, monkeypatch):
     (parameters,) = (cell for cell in notebook.cells if cell.metadata.get("tags"))
     assert names_set(CHANGES[name]) <= names_set(parameters.source)
     parameters.source += f"\n{CHANGES[name]}" * changed
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    if changed:  # so that one run reads the saved text, and the other its copy
+        nbformat.write(notebook, tmp_path / f"{name}.ipynb")
+    run(notebook, tmp_path)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+
+
+def test_an_edited_formula_fails_once_it_is_saved_and_until_then_the_verdict_warns(tmp_path):
+    notebook = read("errata")
+    notebook.cells[0].source = notebook.cells[0].source.replace("$(2m-1)!!$", "$(2m-3)!!$")
+    run(notebook, tmp_path)
+    first, *_ = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    assert re.match("✓ eq-32 .* a copy was checked", first.data["text/plain"])
+    nbformat.write(notebook, tmp_path / "errata.ipynb")
+    with pytest.raises(CellExecutionError, match="eq-32 does not hold"):
+        run(notebook, tmp_path)

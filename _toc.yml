@@ -29,6 +29,7 @@ parts:
       - file: book/conventions
       - file: book/api
       - file: book/input
+      - file: book/outlines
       - file: book/limits
       - file: book/promises
       - file: book/performance

@@ -1,5 +1,6 @@
 """The chapters are the only source, and nothing in them escapes being run."""
 
+import ast
 import re
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import jupytext
 import pytest
 import yaml
 
-from tools.chapters import code_to_prose, is_chapter, problems
+from tools.chapters import code_to_prose, is_chapter, opening_sentence, problems
 from tools.notebooks import standalone
 
 ROOT = Path(__file__).parents[2]
@@ -17,6 +18,7 @@ PAGES = sorted((ROOT / "book").glob("*.md"))
 CHAPTERS = [page for page in PAGES if is_chapter(page)]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
 PART_ONE = [ROOT / f"{page['file']}.md" for page in TOC["parts"][0]["chapters"]]
+COURSE = PART_ONE[1 : PART_ONE.index(ROOT / "book" / "proofs.md")]
 HEADER = "---\nkernelspec: {display_name: Python 3, language: python, name: python3}\n---\n"
 
 
@@ -60,6 +62,50 @@ def test_parameters_come_first_and_pictures_are_described(chapter):
             assert cell.metadata["mystnb"]["image"]["alt"]
 
 
+def names_in(tree):
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+def checks_without_a_sentence(path):
+    """Return the cells that make a claim, themselves or by a function, and would show it bare."""
+    claiming, found = {"Claim"}, []
+    for cell in jupytext.read(path, fmt="md:myst").cells:
+        statements = ast.parse(cell.source).body if cell.cell_type == "code" else []
+        is_check = False
+        for statement in statements:
+            if claiming & names_in(statement) and isinstance(statement, ast.FunctionDef):
+                claiming.add(statement.name)
+            elif claiming & names_in(statement):
+                is_check = True
+        tags = cell.metadata.get("tags", [])
+        has_sentence = "hide-input" in tags and len(opening_sentence(cell.source).split()) > 3
+        if is_check and not has_sentence and "solution" not in tags:
+            found.append(cell.source)
+    return found
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
+def test_every_cell_of_checks_opens_by_saying_what_is_compared(chapter):
+    assert checks_without_a_sentence(chapter) == []
+
+
+@pytest.mark.parametrize(
+    ("cell", "bare"),
+    [
+        (":tags: [hide-input]\n# The two sides\n# are equal.\ncheck()", 0),
+        (":tags: [hide-input]\ncheck()", 1),
+        (":tags: [hide-input]\n# the two sides are equal\nClaim('a').symbolic(0)", 1),
+        (":tags: [hide-input]\n# Checks.\ncheck()", 1),
+        ("# The two sides are equal.\ncheck()", 1),
+    ],
+)
+def test_a_check_without_its_sentence_is_noticed(cell, bare, tmp_path):
+    path = tmp_path / "checks.md"
+    cells = ["def check():\n    Claim('a').symbolic(0)", cell]
+    path.write_text(HEADER + "".join(f"\n```{{code-cell}} ipython3\n{c}\n```\n" for c in cells))
+    assert len(checks_without_a_sentence(path)) == bare
+
+
 def is_solved(problem):
     """A solution is in words, in code, or both. Code must assert what it finds."""
     return "assert" in problem.code if problem.code else bool(problem.words)
@@ -68,6 +114,13 @@ def is_solved(problem):
 @pytest.mark.parametrize("chapter", CHAPTERS, ids=lambda path: path.stem)
 def test_every_problem_is_followed_by_a_folded_solution(chapter):
     assert [problem for problem in problems(chapter) if not is_solved(problem)] == []
+
+
+@pytest.mark.parametrize("chapter", COURSE, ids=lambda path: path.stem)
+def test_a_chapter_of_the_course_has_three_problems_solved_in_words(chapter):
+    found = problems(chapter)
+    assert len(found) >= 3
+    assert all(problem.words for problem in found)
 
 
 PROBLEM = ":::{admonition} Problem 1\nAdd 2 and 2.\n:::\n\n"

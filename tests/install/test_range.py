@@ -38,7 +38,9 @@ def test_the_library_passes_at_the_ends_of_its_range(version, lowest, wheel, env
     tests = sorted(
         path for path in (ROOT / "tests").iterdir() if path.name not in NOT_OF_THE_LIBRARY
     )
-    report = run(python, "-m", "pytest", "-q", "-pno:cacheprovider", "slepkit", *tests, cwd=ROOT)
+    # An old package calls what its new neighbours have deprecated, as Matplotlib does pyparsing.
+    options = ["-q", "-pno:cacheprovider", *(["-Wignore::DeprecationWarning"] if lowest else [])]
+    report = run(python, "-m", "pytest", *options, "slepkit", *tests, cwd=ROOT)
     assert " passed" in report
 
 

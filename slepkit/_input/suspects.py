@@ -43,11 +43,13 @@ _BY_CHANCE = 1e-3  # the probability of so small a misfit, were sigma right
 _LOST_SHARE = 0.1  # of the data's scatter; a fit that leaves less has come to no harm
 _LOST_WITH_FEW = 0.4  # over the number of values, the squared share that a few may lose anyway
 
-_ADVICE = "a fill value; mask it or replace it with NaN (if it is a measurement, change units)"
+# A change of unit would not do: -999 metres are as suspect as -999000 millimetres.
+_IF_MEASURED = "fit the values and sigma divided by its size, and scale the result back"
 
 
-def require_no_fill(name: str, values: Floats) -> None:
+def require_no_fill(name: str, values: Floats, if_real: str = _IF_MEASURED) -> None:
     """Refuse a code that stands far from the data, and warn of a number that may be one."""
+    advice = f"a fill value; mask it or replace it with NaN (if it is real, {if_real})"
     distinct = _distinct(values)
     ends = np.union1d(distinct[:_ENDS], distinct[-_ENDS:]).tolist()
 
@@ -55,7 +57,7 @@ def require_no_fill(name: str, values: Floats) -> None:
     rest = np.setdiff1d(distinct, codes, assume_unique=True)
     for code in codes:
         if np.isinf(code) or _stands_apart(code, rest, codes):
-            raise ValueError(f"{name} holds {code:.6g}, which looks like {_ADVICE}")
+            raise ValueError(f"{name} holds {code:.6g}, which looks like {advice}")
 
     trim = min(_ENDS, distinct.size // 4)
     if trim < 2:  # too few values to say what is far from them
@@ -64,14 +66,14 @@ def require_no_fill(name: str, values: Floats) -> None:
     for value in ends:
         gap = max(low - value, value - high)
         if gap > _LEAST_GAP and _is_doubtful(value, gap / (high - low), values):
-            checks.warn(f"{name} holds {value:.6g}, far from the rest, which may be {_ADVICE}")
+            checks.warn(f"{name} holds {value:.6g}, far from the rest, which may be {advice}")
             return
 
 
 def require_no_fill_in_lon(lon: Floats) -> None:
     """Look for a code among longitudes, which unlike latitudes have no range to leave."""
     if np.abs(lon).max(initial=0) > _TWO_TURNS:
-        require_no_fill("lon", lon)
+        require_no_fill("lon", lon, if_real="pass lon % 360")
 
 
 def holds_fill_for_sigma(sigma: Floats, values: Floats) -> bool:

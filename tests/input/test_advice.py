@@ -171,7 +171,10 @@ def test_mask_a_fill_value(code, objection, column, table, same, fit):
 
 
 @pytest.mark.parametrize("value", [-999, 32767, 1e20])
-def test_scale_a_measurement_that_looks_like_a_code(value, table, fit):
+def test_scale_a_measurement_that_looks_like_a_code(value, table, basis):
+    def fit(lat, lon, east, north, sigma):  # a damping would have to be scaled too
+        return basis.fit(lat, lon, east, north, sigma=sigma, damping=0).coefficients
+
     lat, lon, east, north, sigma = table
     measured, size = np.where(FIRST, value, east), abs(value)
     with refused("fit the values and sigma divided by its size, and scale the result back"):

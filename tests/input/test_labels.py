@@ -200,8 +200,8 @@ def stations(table):
     return xr.Dataset({"u": east, "v": north, "s": sigma}, {"lat": lat, "lon": lon})
 
 
-@pytest.mark.skipif(not hasattr(xr.indexes, "NDPointIndex"), reason="this xarray has none")
 def test_stations_with_an_index_for_nearest_neighbours(stations, table, same, fit, basis):
+    pytest.importorskip("xarray", minversion="2025.7.1")
     data = stations.set_xindex(("lat", "lon"), xr.indexes.NDPointIndex)
     same([data.lat, data.lon, data.u, data.v, data.s], table)
     np.testing.assert_array_equal(basis.evaluate(data.lat, data.lon), basis.evaluate(*table[:2]))

@@ -20,6 +20,7 @@ NEIGHBOURS = (
     "astropy cartopy dask[distributed] geopandas netCDF4 pint pint-xarray scikit-learn wmmhr"
 )
 NOT_OF_THE_LIBRARY = {"install", "site", "tools", "conftest.py", "__pycache__"}
+NEEDS_THE_SITE_TOOLS = ROOT / "tests" / "verify" / "test_sources.py"
 
 
 def find_python(version):
@@ -38,8 +39,9 @@ def test_the_library_passes_at_the_ends_of_its_range(version, lowest, wheel, env
     tests = sorted(
         path for path in (ROOT / "tests").iterdir() if path.name not in NOT_OF_THE_LIBRARY
     )
+    options = ["-q", "-pno:cacheprovider", f"--ignore={NEEDS_THE_SITE_TOOLS}"]
     # An old package calls what its new neighbours have deprecated, as Matplotlib does pyparsing.
-    options = ["-q", "-pno:cacheprovider", *(["-Wignore::DeprecationWarning"] if lowest else [])]
+    options += ["-Wignore::DeprecationWarning"] if lowest else []
     report = run(python, "-m", "pytest", *options, "slepkit", *tests, cwd=ROOT)
     assert " passed" in report
 

@@ -16,7 +16,8 @@ _MENDING_SLACK = 1e-7
 
 UNCROSSING = (
     "are its vertices in order, and all of one ring? If so, mend the polygon with "
-    "shapely.make_valid, and give that to Region.from_geometry"
+    "shapely.make_valid, and give that to Region.from_geometry. One that goes round a pole or over "
+    "the date line must be mended in a projection that holds it whole, as a GeoSeries with a crs"
 )
 
 

@@ -206,11 +206,12 @@ class Region(ReadOnlyArrays):
         if "_shape" in fields:
             wkb = fields.pop("_shape").wkb
             fields["_picture"] = Picture(wkb, fields.pop("_view"), fields.pop("_inverted"))
-        super().__setstate__({"_seam": USUAL_SEAM, **fields})
-        if "_seam" not in fields and self._cap.lon > 180:
-            # Their maps lay about the cap's longitude, unless they went all round.
+        super().__setstate__({"_seam": 0.0, **fields})
+        if "_seam" not in fields:
+            # Their maps lay about the cap's longitude, which is in [0, 360), or went from -180.
             extent = bounds(self)
-            vars(self).update(_seam=0.0 if extent.east - extent.west < 360 else USUAL_SEAM)
+            if self._cap.lon < 90 or extent.east - extent.west == 360:
+                vars(self).update(_seam=USUAL_SEAM)
 
     @cached_property
     def _key(self) -> tuple[object, ...]:

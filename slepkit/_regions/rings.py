@@ -31,38 +31,48 @@ def enclosed(vertices: Floats) -> Shape:
     lon = checks.within("lon", vertices[:, 0], -_FARTHEST_LON, _FARTHEST_LON, _HINT)
     lon = np.where(np.abs(np.abs(lon) - 180) < _SAME, np.round(lon), lon)  # leave no hairline gap
     ring = np.column_stack([lon, lat])
-    if np.ptp(lon) <= _JUMP:
+    if np.ptp(lon) <= 180:
         return plane.filled(ring)
 
-    flat = _without_slit(ring)
-    ring = _without_repeats(flat)
+    ring = _without_slit(ring)
+    pole = _pole_within(_without_repeats(ring))
+    return plane.filled(ring if pole is None else chart.closed_at_pole(ring, pole))
+
+
+def _pole_within(ring: Floats) -> float | None:
+    """Return the latitude of the pole that a ring goes round, or None if it is a flat one."""
     lon, lat = ring.T
     steps = np.roll(lon, -1) - lon
+    lengths = np.abs(steps)
     along_pole = np.abs(np.roll(lat, -1) + lat) == 180
-    jumps = (np.abs(steps) > _JUMP) & (np.abs(steps) < 360 + _SAME) & ~along_pole
-    if not along_pole.any() and _may_circle_a_pole(steps, jumps):
-        longest_step = np.abs(steps[~jumps]).max()
-        crossings = np.abs(chart.short_way(steps[jumps]))
-        in_one_hemisphere = (lat > 0).all() or (lat < 0).all()
-        if not in_one_hemisphere or crossings.max() > _LONGEST_CROSSING * longest_step:
-            raise _unclear(steps[jumps][0])
-        pole = np.copysign(90, lat[0])
-        return plane.filled(chart.closed_at_pole(ring, pole))
+    long = (lengths > 180) & (lengths < 360 + _SAME) & ~along_pole
+    jumps = long & (lengths > _JUMP)
+    in_one_hemisphere = (lat > 0).all() or (lat < 0).all()
 
-    partial = jumps & (np.abs(steps) < 360 - _SAME)  # a whole turn is the side of a belt
+    if not along_pole.any() and _may_circle_a_pole(steps, long):
+        if jumps.any():
+            crossing = np.abs(chart.short_way(steps[long])).max()
+            longest_other = lengths[~long].max(initial=0)
+            if not in_one_hemisphere or crossing > _LONGEST_CROSSING * longest_other:
+                raise ValueError(_unclear(lengths[jumps][0]))
+            return float(np.copysign(90, lat[0]))
+        if in_one_hemisphere:
+            checks.warn(f"a ring is read as on a flat map, where {_unclear(lengths[long][0])}")
+
+    partial = jumps & (lengths < 360 - _SAME)  # a whole turn is the side of a belt
     if partial.any():
-        raise _unclear(steps[partial][0])
-    return plane.filled(flat)
+        raise ValueError(_unclear(lengths[partial][0]))
+    return None
 
 
-def _may_circle_a_pole(steps: Floats, jumps: Flags) -> bool:
-    """Say whether a ring goes once round the globe, if its jumps cross the date line."""
-    turns = np.sign(steps[jumps]).sum()
-    if abs(turns) != 1 or (np.abs(steps[~jumps]) >= 180).any():
+def _may_circle_a_pole(steps: Floats, long: Flags) -> bool:
+    """Say whether a ring goes once round the globe, if its long steps cross the date line."""
+    turns = np.sign(steps[long]).sum()
+    if abs(turns) != 1 or (np.abs(steps[~long]) >= 180).any():
         return False
     # An edge between two meridians is the long side of a box, whatever the opposite side does.
     on_meridian = np.abs(steps) < _SAME
-    boxed = jumps & np.roll(on_meridian, 1) & np.roll(on_meridian, -1)
+    boxed = long & np.roll(on_meridian, 1) & np.roll(on_meridian, -1)
     return not boxed.any()
 
 
@@ -82,9 +92,9 @@ def _without_slit(ring: Floats) -> Floats:
     return others if 3 <= len(others) < len(plain) else ring
 
 
-def _unclear(step: float) -> ValueError:
-    return ValueError(
-        f"an edge spans {abs(step):g} degrees of longitude. If that is meant, put a vertex in its "
+def _unclear(length: float) -> str:
+    return (
+        f"an edge spans {length:g} degrees of longitude. If that is meant, put a vertex in its "
         "middle. If it should cross the date line, let lon run on past 180, as np.unwrap(lon, "
         "period=360) does. If the ring goes round a pole, use Region.from_outline(lat, lon), or "
         "pass it in a polar projection, as a GeoSeries that has a crs"

@@ -19,6 +19,7 @@ from .recurrence import Colatitudes
 _PANEL_NODES = 48
 _PANEL_PHASE = 96
 _ON_RIM_DEG = 1e-12  # rounding must not push a point of the rim outside
+_NO_DIRECTION = 1e-300  # a smaller size is near underflow, and dividing by it loses digits
 
 
 @runtime_checkable
@@ -162,4 +163,4 @@ def local_coordinates(
 
 
 def _direction(values: Complexes, sizes: Floats) -> Complexes:
-    return np.divide(values, sizes, out=np.ones_like(values), where=sizes > 1e-300)
+    return np.divide(values, sizes, out=np.ones_like(values), where=sizes > _NO_DIRECTION)

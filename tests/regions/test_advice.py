@@ -35,6 +35,28 @@ def test_mend_a_ring_that_crosses_itself():
     assert read(mended).contains([5, 5, 9], [1, 9, 5]).tolist() == [True, True, False]
 
 
+def test_mend_a_ring_round_a_pole_in_a_projection():
+    lon = np.array([*range(-175, 10, 10), 25, 25, 15, 15, *range(35, 180, 10)])
+    lat = np.full(lon.size, -70)
+    lat[20:23] = -68, -68, -71  # a small loop
+    advises("mended in a projection", read, shapely.Polygon(zip(lon, lat, strict=True)))
+    advises("mended in a projection", sk.Region.from_outline, lat, lon)
+    ring = geopandas.GeoSeries([shapely.Polygon(zip(lon, lat, strict=True))], crs=4326)
+    region = read(ring.to_crs(3031).make_valid())
+    assert region.area == pytest.approx(sk.Cap(20).area, rel=0.01)
+    assert region.contains(-90, 0)
+
+
+def test_say_what_a_coarse_ring_near_a_pole_means():
+    lon, lat = [-110, 0, 110], [70, 60, 70]
+    with pytest.warns(UserWarning, match="flat map, where an edge spans 220 degrees"):
+        flat = read(shapely.Polygon(zip(lon, lat, strict=True)))
+    meant = read(shapely.Polygon([*zip(lon, lat, strict=True), (0, 70)]))
+    assert meant.area == pytest.approx(flat.area)
+    assert not flat.contains(90, 0)
+    assert sk.Region.from_outline(lat, lon).contains(90, 0)
+
+
 def test_put_a_vertex_in_the_middle_of_a_long_edge():
     advises("put a vertex in its middle", read, shapely.box(-170, 0, 170, 30))
     ring = [(-170, 0), (0, 0), (170, 0), (170, 30), (0, 30), (-170, 30)]

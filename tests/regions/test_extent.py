@@ -9,6 +9,7 @@ import shapely
 
 import slepkit as sk
 from slepkit._regions.extent import bounds
+from slepkit._storage import restore
 
 
 def boxes(*spans):
@@ -96,6 +97,23 @@ def test_every_country_has_the_bounds_that_geopandas_gives(countries):
         west, south, east, north = shape.bounds
         expected = south, north, *run_on.get(name, (west, east))
         assert bounds(sk.Region.from_geometry(shape)) == pytest.approx(expected, abs=1e-3), name
+
+
+@pytest.mark.parametrize(
+    ("spans", "then"),
+    [
+        ([(-70, -50)], (290, 310)),
+        ([(-10, 30)], (-10, 30)),
+        ([(150, 170), (-178, -176)], (150, 184)),
+    ],
+)
+def test_a_region_stored_with_no_convention_lies_about_its_cap(spans, then):
+    fields = boxes(*spans).__getstate__()
+    shape = fields.pop("_picture").shape()
+    del fields["_seam"]
+    old = restore(3, "Region", {**fields, "_shape": shape, "_view": None, "_inverted": False})
+    assert old == boxes(*spans)
+    assert longitudes(old) == then
 
 
 def test_a_released_region_gives_the_map_that_it_gave():

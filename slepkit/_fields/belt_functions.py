@@ -20,8 +20,8 @@ from .._solver import recurrence
 from .._solver.cap import Cap, meridian_rule
 from .._solver.recurrence import Colatitudes
 from . import ties
-from .cap_functions import Ranked, Request, real_blocks
-from .functions import Functions
+from .cap_functions import Ranked, Request
+from .functions import Functions, real_blocks
 
 _TIE = 1e-9  # angles closer than this are tied
 _DIVIDE = 0.47  # between well and badly concentrated; not 1/2, which symmetry makes an eigenvalue

@@ -17,7 +17,7 @@ from .._progress import progress_bar
 from .._solver.cap import Cap
 from .._solver.order import eigenvectors
 from .._solver.spectrum import Spectrum, best
-from .functions import Block, Functions
+from .functions import Functions, real_blocks
 
 
 @dataclass(frozen=True)
@@ -77,21 +77,3 @@ def of_spectrum(spectrum: Spectrum, count: int, request: Request) -> Functions:
     with progress_bar(request.progress, len(depths), "order") as advance:
         vectors = map_orders(solve_orders, depths, request.executor, advance)
     return Functions(cap, lmax, spin, real_blocks(spin, count, order, index, vectors))
-
-
-def real_blocks(
-    spin: int, count: int, order: Integers, rows: Integers, vectors: dict[int, Floats]
-) -> tuple[Block, ...]:
-    """Make real functions from these rows of these orders. A scalar needs no vectors for m < 0."""
-    order, rows = (part.repeat(spin + 1)[:count] for part in (order, rows))
-    if spin:  # the real and imaginary parts of (74)
-        phases = np.where(np.arange(count) % 2, -1j, 1)
-    else:  # cos(m phi) for m >= 0, and sin(|m| phi) for m < 0
-        phases = np.where(order, np.sqrt(2), 1) * np.where(order < 0, 1j, 1)
-    blocks = []
-    for m in np.unique(order).tolist():
-        at = np.flatnonzero(order == m)
-        source, sign = (m, 1) if spin or m >= 0 else (-m, (-1) ** -m)  # by (12)
-        used = sign * vectors[source][: rows[at].max() + 1]
-        blocks.append(Block(m, used, rows[at], phases[at], at))
-    return tuple(blocks)

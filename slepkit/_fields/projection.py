@@ -167,8 +167,10 @@ def _waves(functions: Functions, roots: int) -> _Waves:
         wave_of[block.columns] = [numbers.setdefault(key, len(numbers)) for key in keys]
         profiles[block.columns, abs(block.order) :] = block.vectors[block.rows]
 
+    for_waves = len(numbers) * (lmax + 2) * (lmax + 2 + len(numbers))
+    for_covariance = 4 * size**2  # with its eigenvectors and their workspace
     checks.require_memory(
-        len(numbers) * (lmax + 2) ** 2 + 4 * size**2 + roots * len(functions) ** 2,
+        for_waves + for_covariance + roots * len(functions) ** 2,
         f"carrying the errors of harmonics into {len(functions)} functions",
         "set the errors of the SHCoeffs to None, or project fewer at a time",
     )
@@ -187,13 +189,18 @@ def _root(functions: Functions, waves: _Waves, deviations: Floats) -> Floats:
     that covariance is P diag(s^2) P.T. We add it up degree by degree.
     """
     degrees = transforms.layout(functions.lmax).degree
-    covariance = np.zeros((waves.wave_of.size, waves.wave_of.size))
-    for degree, profile in enumerate(waves.profiles.T):
+    waves_count = len(waves.rotated)
+    of_waves = np.empty((waves_count, waves_count, functions.lmax + 1))  # at each degree
+    for degree in range(functions.lmax + 1):
         columns = np.flatnonzero(degrees == degree)
-        scaled = waves.rotated[..., columns] * deviations[:, columns]
-        scaled = scaled.reshape(len(scaled), -1)
-        of_waves = scaled @ scaled.T
-        covariance += np.outer(profile, profile) * of_waves[np.ix_(waves.wave_of, waves.wave_of)]
+        scaled = (waves.rotated[..., columns] * deviations[:, columns]).reshape(waves_count, -1)
+        of_waves[..., degree] = scaled @ scaled.T
+
+    covariance = np.empty((waves.wave_of.size, waves.wave_of.size))
+    for wave, with_others in enumerate(of_waves):
+        members = waves.wave_of == wave
+        weighted = waves.profiles * with_others[waves.wave_of]
+        covariance[members] = waves.profiles[members] @ weighted.T
     if functions.mixing is not None:
         covariance = functions.mixing @ covariance @ functions.mixing.T
     # Errors of zero can make it singular, which would stop a Cholesky factor.

@@ -96,8 +96,8 @@ def test_a_unit_that_all_the_fields_share_is_kept(rng):
     first, second = series(rng, 3), series(rng, 3)
     first.units, second.units = "kg m-2", "cm"
     basis = sk.ScalarBasis(CAP, 3)
-    assert basis.project([first, first])._description.unit == "kg m-2"
-    assert basis.project([first, second])._description.unit is None
+    assert basis.project([first, first]).grid(10)["values"].attrs["units"] == "kg m-2"
+    assert "units" not in basis.project([first, second]).grid(10)["values"].attrs
 
 
 def test_errors_that_cannot_be_used_are_dropped_with_a_warning(rng):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, cast
+from typing import TYPE_CHECKING, ClassVar, Generic, cast
 
 from numpy.typing import ArrayLike
 
@@ -12,6 +12,7 @@ from .._fields import cap_functions, projection, region_functions
 from .._fields.expansion import Expansion, Values, at_positions, packed
 from .._fields.field import VectorField
 from .._fields.functions import Functions
+from .._fields.totals import UniformLayer
 from .._frozen import ReadOnlyArrays
 from .._inference.evidence import Damping
 from .._input import checks
@@ -131,11 +132,6 @@ class _Basis(ReadOnlyArrays, Generic[Values]):
             )
         return Expansion(self._functions, coefficients)
 
-    def _fit(
-        self, lat: Any, lon: Any, named: Any, sigma: Any, damping: Damping, progress: bool | None
-    ) -> Expansion[Values]:
-        return basis_fit.fit(self._functions, lat, lon, named, sigma, damping, progress)
-
 
 @stored("VectorBasis")
 class VectorBasis(_Basis[tuple[Floats, Floats]]):
@@ -214,7 +210,8 @@ class VectorBasis(_Basis[tuple[Floats, Floats]]):
         >>> model.points_used, model.points_dropped, round(float(model.evaluate(45, 5)[0]), 1)
         (2, 1, 9.0)
         """
-        return self._fit(lat, lon, {"east": east, "north": north}, sigma, damping, progress)
+        named = {"east": east, "north": north}
+        return basis_fit.fit(self._functions, lat, lon, named, sigma, damping, progress)
 
     def project(
         self, field: VectorField | Iterable[VectorField]
@@ -241,6 +238,9 @@ class ScalarBasis(_Basis[Floats]):
     rounded Shannon number. A cap's functions are those of Grünbaum's operator (87): orders m ≥ 0
     go as cos mφ about the centre, and m < 0 as sin(-mφ).
 
+    For totals, give ``min_concentration``. With the default count a small region can lose a
+    quarter of a uniform layer, and ``integral`` warns if it loses over a tenth.
+
     Examples
     --------
     >>> basis = sk.ScalarBasis(sk.Cap(30), 18)
@@ -261,14 +261,17 @@ class ScalarBasis(_Basis[Floats]):
         progress: bool | None = None,
     ) -> Expansion[Floats]:
         """Fit the basis to the values inside the region, as :meth:`VectorBasis.fit` does."""
-        return self._fit(lat, lon, {"values": values}, sigma, damping, progress)
+        named = {"values": values}
+        fitted = basis_fit.fit(self._functions, lat, lon, named, sigma, damping, progress)
+        return replace(fitted, _layer=UniformLayer(self.concentration))
 
     def project(self, field: "SHCoeffs | Iterable[SHCoeffs]") -> Expansion[Floats]:
         """Return the exact inner products with a ``pyshtools.SHCoeffs``, in any convention.
 
         A sequence of them gives a stack, and their bandlimits may differ. Their ``errors`` are
         taken to be independent, and give the result its ``standard_error`` and ``sample``. These
-        count that noise alone, and not what the bandlimit or the basis leaves out.
+        count that noise alone, and not what the bandlimit or the basis leaves out. At a high
+        ``lmax`` they cost far more than the values; set ``errors`` to None to go without.
 
         Examples
         --------
@@ -279,4 +282,5 @@ class ScalarBasis(_Basis[Floats]):
         >>> stack.evaluate(50, 0).round(12), stack.standard_error(50, 0).round(12)
         (array([3., 4.]), array([0.5, 0.5]))
         """
-        return projection.of_scalars(self._functions, field)
+        projected = projection.of_scalars(self._functions, field)
+        return replace(projected, _layer=UniformLayer(self.concentration))

@@ -22,8 +22,8 @@ _PIXELS = 160  # across the shade, which is smooth and is interpolated
 _SMALL_CAP = 25  # degrees; on a whole globe a smaller cap would get too few arrows
 _ZOOM = 1.5  # so we show only this many of its radii
 _DARKEST = 1.5  # the shade would be darkest at this many times the peak, so arrows show on it
-_FEWEST_ARROWS, _MOST_ARROWS = 19, 31  # across the disc; more could not be told apart
-_WEAKEST_ARROW = 0.12  # as a share of the peak; a shorter one would be all head
+_FEWEST_ARROWS, _MOST_ARROWS = 19, 25  # across the disc; more could not be told apart
+_WEAKEST_ARROW = 0.22  # as a share of the peak; a shorter one would be all head
 _ARROW_STEPS = 1.5  # the length of the longest arrow, in steps from one to the next
 
 
@@ -128,7 +128,7 @@ def _seen_at(view: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _arrows_across(seen: Floats) -> int:
-    """Return an odd number that puts about four arrows on a wavelength of these two images.
+    """Return an odd number that puts up to five arrows on a wavelength of these two images.
 
     On a disc of radius 1, the wavenumber k makes k / pi waves from side to side.
     """

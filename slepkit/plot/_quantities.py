@@ -1,6 +1,7 @@
 """What a map can show of each kind of model."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._fields.expansion import Expansion
 from .._fields.field import VectorField
 from .._input.checks import Floats
+from .._models.potential_model import PotentialModel
 from .._solver.cap import Cap, Domain
 
 # Given flat lat and lon, it returns a value for each point, or an (east, north) pair of these.
@@ -19,6 +21,7 @@ class Quantity(NamedTuple):
     name: str  # for the colour bar
     function: Function
     is_error: bool = False
+    magnitude_name: str = "speed"  # if the function gives vectors
 
 
 def region_of(model: object) -> Domain:
@@ -28,22 +31,52 @@ def region_of(model: object) -> Domain:
     return region
 
 
-def quantity_of(model: object, of: str | Function | None) -> Quantity:
+def quantity_of(model: object, of: str | Function | None, radius: float | None) -> Quantity:
     """Return the quantity that ``of`` names, by default the first that the model offers."""
+    if radius is not None and (callable(of) or not isinstance(model, PotentialModel)):
+        raise TypeError(
+            "radius is for a PotentialModel and a quantity that `of` names; "
+            "leave it out for any other model, or if `of` is a function"
+        )
     if callable(of):
         return Quantity("values", of)
-    if not isinstance(model, Expansion | VectorField):
+    if isinstance(model, PotentialModel):
+        offered = _of_potential(model, model.reference_radius if radius is None else radius)
+    elif isinstance(model, Expansion | VectorField):
+        offered = _of_field(model)
+    else:
         raise TypeError(
-            f"model must be an Expansion or a VectorField, not {model!r:.60}; for anything else, "
-            "give `of` as a function of lat and lon"
+            f"model must be an Expansion, a VectorField or a PotentialModel, not {model!r:.60}; "
+            "for anything else, give `of` as a function of lat and lon"
         )
-    offered = _of_field(model)
     of = next(iter(offered)) if of is None else of
     if not isinstance(of, str) or of not in offered:
         raise ValueError(f"of={of!r} is not a function, nor one of {list(offered)}")
-    if of == "error":
-        return Quantity("standard error", offered[of], is_error=True)
+    if of.endswith("error"):
+        component = of.removesuffix("error").rstrip("_")
+        name = f"standard error of {component}" if component else "standard error"
+        return Quantity(name, offered[of], is_error=True)
+    if isinstance(model, PotentialModel):
+        return Quantity(of, offered[of], magnitude_name="horizontal field")
     return Quantity(of, offered[of])
+
+
+def _of_potential(model: PotentialModel, radius: float) -> dict[str, Function]:
+    if np.ndim(radius):
+        raise TypeError(f"radius must be one number, not an array of shape {np.shape(radius)}")
+    field = partial(model.evaluate, radius=radius)
+    errors = partial(model.standard_error, radius=radius)
+    return {
+        "up": _component(field, 2),
+        "east": _component(field, 0),
+        "north": _component(field, 1),
+        "arrows": _component(field, slice(2)),
+        "magnitude": _magnitude(field),
+        "error": _magnitude(errors),
+        "up_error": _component(errors, 2),
+        "east_error": _component(errors, 0),
+        "north_error": _component(errors, 1),
+    }
 
 
 def _of_field(model: Expansion[Any] | VectorField) -> dict[str, Function]:

@@ -24,6 +24,7 @@ CHANGES = {
     "errata": "point = '-2/7'",
     "every-digit": "L, radius = 30, 110",
     "explorers": "radii, bandlimits, globe_lmax = [15, 50], [10], 8",
+    "fitting": "n, radius, L = 90, 20, 24",
     "monsoon": "month = 'january'",
     "regions": "L, buffer = 45, 2.0",
     "magnetic": "centre = 51, 37",

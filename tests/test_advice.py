@@ -5,6 +5,7 @@ on the fits is followed beside their other tests, and so is the code that some e
 """
 
 import re
+from pathlib import Path
 
 import cartopy.crs as ccrs
 import matplotlib.pyplot as plt
@@ -313,3 +314,12 @@ def test_use_rationals_or_a_tolerance_and_state_the_range(capsys):
     claim.exact([sympy.Rational(1, 2) * 2 - 1])
     claim.close(0.5 * 2, 1, 1e-15)
     assert capsys.readouterr().out.count("✓") == 2
+
+
+def test_read_a_page_from_the_folder_of_the_book(monkeypatch, tmp_path):
+    monkeypatch.setattr(verify.Page, "texts", {})
+    monkeypatch.chdir(tmp_path)
+    with refused("run from the book's folder", FileNotFoundError):
+        verify.Page("legendre")
+    monkeypatch.chdir(Path(__file__).parents[1] / "book")
+    assert verify.Page("legendre").value("2+3") == 5

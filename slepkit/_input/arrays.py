@@ -23,6 +23,8 @@ Unit = Any  # astropy's, pint's, the text of an attribute, or None for bare numb
 FILL_ATTRIBUTES = ("_FillValue", "missing_value")
 PACKING_ATTRIBUTES = ("scale_factor", "add_offset")
 
+_PLAIN = (np.ndarray, float, int)  # the usual arguments, which can carry nothing and need no search
+
 
 class Measured(NamedTuple):
     numbers: Floats
@@ -90,6 +92,8 @@ def _quantity_unit(value: Any) -> Unit:
 
 def _unwrap(value: Any) -> tuple[NDArray[Any], Unit]:
     """Return an array that is not yet of doubles, and its unit."""
+    if type(value) in _PLAIN:
+        return _with_nan(value, {}), None
     if isinstance(value, list | tuple):
         parts, unit = _unwrap_parts(value)
         return _with_nan(parts, {}), unit

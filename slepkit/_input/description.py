@@ -141,7 +141,7 @@ def plain_labels(labels: Labels) -> Labels:
     labels = np.asarray(labels)
     if labels.dtype.kind != "O":
         return labels
-    if all(isinstance(label, str) or is_a(label, "cftime", "datetime") for label in labels.flat):
+    if all(is_a(label, "cftime", "datetime") for label in labels.flat):
         return labels
     plain = [_plain_date(label) for label in labels.flat]
     for kind in np.datetime64, numbers.Real:

@@ -144,7 +144,6 @@ MIDNIGHTS = np.arange("2020-01-01", "2020-01-04", dtype="datetime64[D]")
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:Converting non-nanosecond")  # xarray before 2025
 def test_the_index_of_a_table_labels_the_stack(index, name, expected, through_file):
     grid = through_file(by_stations(index).grid(10))
     assert grid["values"].dims == (name, "lat", "lon")
@@ -155,7 +154,6 @@ def test_row_numbers_are_no_labels():
     assert set(by_stations(pd.RangeIndex(3)).grid(10).coords) == {"lat", "lon"}
 
 
-@pytest.mark.filterwarnings("ignore:Converting non-nanosecond")
 def test_dates_with_a_zone_are_written_in_utc(through_file):
     values = xr.DataArray(VALUES[0], {"time": TOKYO, "lat": LAT, "lon": LON})
     np.testing.assert_array_equal(through_file(scalar(values).grid(10)).time, MIDNIGHTS)
@@ -271,7 +269,6 @@ def test_a_grid_shares_nothing_with_the_data_or_the_model(winds):
     xr.testing.assert_identical(model.grid(10), before)
 
 
-@pytest.mark.filterwarnings("ignore:Converting non-nanosecond")
 def test_a_description_is_stored_as_plain_data(winds):
     winds.u.attrs["units"] = "m/s"
     quantified = winds.assign_coords(time=TOKYO[:2]).pint.quantify()
@@ -284,7 +281,6 @@ def test_a_description_is_stored_as_plain_data(winds):
         np.testing.assert_equal(vars(pickle.loads(stored)), vars(description))
 
 
-@pytest.mark.filterwarnings("ignore:Converting non-nanosecond")
 def test_the_labels_of_an_older_pickle(through_file):
     labels = {"time": TOKYO.to_numpy(), "member": None}
     for description in Description(labels), restore(3, "Description", {"labels": labels}):

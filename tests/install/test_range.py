@@ -19,6 +19,8 @@ TEST_TOOLS = "pytest pytest-xdist hypothesis threadpoolctl nbval jupytext"
 NEIGHBOURS = (
     "astropy cartopy dask[distributed] geopandas netCDF4 pint pint-xarray scikit-learn wmmhr"
 )
+# Old Matplotlib calls what pyparsing has deprecated, and old xarray remarks on pandas' new dates.
+OLD_MEETS_NEW = ":DeprecationWarning", "Converting non-nanosecond"
 NOT_OF_THE_LIBRARY = {"install", "site", "tools", "conftest.py", "__pycache__"}
 NEEDS_THE_SITE_TOOLS = ROOT / "tests" / "verify" / "test_sources.py"
 
@@ -40,8 +42,7 @@ def test_the_library_passes_at_the_ends_of_its_range(version, lowest, wheel, env
         path for path in (ROOT / "tests").iterdir() if path.name not in NOT_OF_THE_LIBRARY
     )
     options = ["-q", "-pno:cacheprovider", f"--ignore={NEEDS_THE_SITE_TOOLS}"]
-    # An old package calls what its new neighbours have deprecated, as Matplotlib does pyparsing.
-    options += ["-Wignore::DeprecationWarning"] if lowest else []
+    options += [f"-Wignore:{warning}" for warning in OLD_MEETS_NEW if lowest]
     report = run(python, "-m", "pytest", *options, "slepkit", *tests, cwd=ROOT)
     assert " passed" in report
 

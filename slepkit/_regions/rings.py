@@ -52,8 +52,8 @@ def _pole_within(ring: Floats) -> float | None:
     if not along_pole.any() and _may_circle_a_pole(steps, long):
         if jumps.any():
             crossing = np.abs(chart.short_way(steps[long])).max()
-            longest_other = lengths[~long].max(initial=0)
-            if not in_one_hemisphere or crossing > _LONGEST_CROSSING * longest_other:
+            usual = np.sort(lengths[~long])[:-2].max(initial=0)  # two may be the ends of a band
+            if not in_one_hemisphere or crossing > _LONGEST_CROSSING * usual:
                 raise ValueError(_unclear(lengths[jumps][0]))
             return float(np.copysign(90, lat[0]))
         if in_one_hemisphere:

@@ -56,10 +56,19 @@ def test_a_grid_is_selected_by_the_longitudes_given(centre):
         assert float(found) == pytest.approx(field.evaluate(2, centre + 3))
 
 
+def test_a_grid_that_runs_on_is_brought_back_as_the_book_says():
+    field = sk.ScalarBasis(boxes((170, 180), (-180, -175)), 20, count=3).combine([1, 2, 3])
+    grid = field.grid(1)
+    grid = grid.assign_coords(lon=(grid.lon + 180) % 360 - 180).sortby("lon")
+    assert float(grid["values"].sel(lat=2, lon=-177)) == pytest.approx(field.evaluate(2, -177))
+
+
 def test_longitudes_run_on_only_where_the_region_crosses_its_own_seam():
     assert longitudes(boxes((160, 180), (-180, -170))) == (160, 190)
     assert longitudes(boxes((170, 180), (-180, -160), (-150, -140))) == (-190, -140)
     assert longitudes(outline(170, -170)) == (170, 190)
+    assert longitudes(outline(170, -179.9)) == (170, 180.1)
+    assert longitudes(boxes((-170, -160), (150, 180))) == (-170, 180)
     assert longitudes(outline(350, 30)) == (-10, 30)
     assert longitudes(mask(-30, 10, first=0)) == (330, 370)
     assert longitudes(boxes((-170, -160), (150, 160))) == (-170, 160)

@@ -148,7 +148,14 @@ def test_a_coast_may_cross_the_date_line_three_times():
     run_on = np.array([*east, *hook], dtype=float)
     jumping = np.column_stack([(run_on[:, 0] + 180) % 360 - 180, run_on[:, 1]])
     cornered = [*run_on, (210, -70), (210, -90), (-150, -90)]
-    assert read(polygon(jumping)).area == pytest.approx(read(polygon(cornered)).area, abs=1e-14)
+    expected = pytest.approx(read(polygon(cornered)).area, abs=1e-14)
+    for start in range(len(jumping)):
+        assert read(polygon(np.roll(jumping, start, axis=0))).area == expected
+
+
+def test_a_wide_band_with_one_long_side_is_not_taken_for_a_ring_round_a_pole():
+    with pytest.raises(ValueError, match="spans 340 degrees"):
+        read(polygon([*wavy(np.arange(-160, 161)), (170, -80), (-170, -80)]))
 
 
 def test_the_long_side_of_a_belt_is_still_a_side():

@@ -19,6 +19,7 @@ parts:
     chapters:
       - file: book/every-digit
       - file: book/explorers
+      - file: book/fitting
       - file: book/monsoon
       - file: book/regions
       - file: book/magnetic

@@ -83,3 +83,12 @@ def test_what_cannot_be_mapped():
         sk.plot.field_map(stack[0], of="vorticity")
     with pytest.raises(TypeError, match="must be an Expansion"):
         sk.plot.field_map(CAP)
+
+
+def test_an_error_is_offered_only_where_there_is_one():
+    with pytest.raises(ValueError, match=r"'shear', 'error'\]"):
+        sk.plot.field_map(MODEL, of="?")
+    with pytest.raises(ValueError, match=r"'shear'\]"):
+        sk.plot.field_map(2 * MODEL, of="?")
+    with pytest.raises(ValueError, match="standard_error needs"):
+        sk.plot.field_map(2 * MODEL, of="error")

@@ -51,7 +51,10 @@ def quantity_of(model: object, of: str | Function | None, radius: float | None) 
         )
     of = next(iter(offered)) if of is None else of
     if not isinstance(of, str) or of not in offered:
-        raise ValueError(f"of={of!r} is not a function, nor one of {list(offered)}")
+        choices = list(offered)
+        if isinstance(model, Expansion) and model._covariance is None:
+            choices.remove("error")  # whoever asks for it is told why there is none
+        raise ValueError(f"of={of!r} is not a function, nor one of {choices}")
     if of.endswith("error"):
         component = of.removesuffix("error").rstrip("_")
         name = f"standard error of {component}" if component else "standard error"

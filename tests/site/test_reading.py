@@ -78,9 +78,10 @@ def test_a_group_of_checks_is_one_sentence_and_unfolds_by_keyboard(width, visit)
 def test_a_link_from_the_ledger_unfolds_its_check_and_a_table_needs_no_unfolding(visit):
     page, _ = visit("book/spectrum.html#check-fig-5")
     expect(page.locator(".claim", has_text="fig-5 redrawn from the caption")).to_be_visible()
-    counts = page.locator(".cell", has=page.locator(".claim", has_text="partial-count"))
-    expect(counts.locator(".claim").first).to_be_hidden()
-    expect(counts.locator("table")).to_be_visible()
+    page, _ = visit("book/proofs.html")
+    cost = page.locator(".cell", has=page.locator(".claim", has_text="fast-method"))
+    expect(cost.locator(".claim").first).to_be_hidden()
+    expect(cost.locator("table")).to_be_visible()
 
 
 @pytest.mark.parametrize(

@@ -152,7 +152,9 @@ class PotentialMethod:
         return along_tracks.most_likely(runs, squares / mean, products / mean, _LEAST_LEVEL)
 
     def _by_turns(self, data: Measurements, progress: bool | None) -> Solved:
-        noise = TrackNoise(np.ones(len(self.which)), length=0)
+        """Start from white noise, or from that of the last fit to nearly the same points."""
+        white, earlier = TrackNoise(np.ones(len(self.which)), length=0), list(self._solved.values())
+        noise = earlier[-1].weights if earlier else white
         solved = self.given_noise(data, noise, progress)
         if self.runs is None:
             return solved
@@ -165,10 +167,9 @@ class PotentialMethod:
 
         for _ in range(_ROUNDS):
             noise = self._likeliest_noise(solved.potential, data, runs)
-            change = np.abs(weights(noise) - weights(solved.weights)).max()
-            solved = self.given_noise(data, noise, progress)
-            if change < _SETTLED:
+            if np.abs(weights(noise) - weights(solved.weights)).max() < _SETTLED:
                 break
+            solved = self.given_noise(data, noise, progress)
         return solved
 
     def solve(self, data: Measurements, progress: bool | None) -> Solved:

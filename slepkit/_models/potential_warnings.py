@@ -106,6 +106,8 @@ def _warned_of_slip(
 
 def _row_correlation(method: PotentialMethod, data: Measurements, residual: Floats) -> float:
     as_given = residual[:, np.argsort(method.table.given_at[data.points])]
+    sizes = np.linalg.norm(as_given, axis=1, keepdims=True)
+    as_given /= np.where(sizes, sizes, 1)  # so that a noisy component does not drown the others
     lags = range(1, _INTERLEAVED + 1)
     return max(correlation(as_given[:, lag:], as_given[:, :-lag]) for lag in lags)
 

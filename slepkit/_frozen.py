@@ -17,7 +17,7 @@ class ReadOnlyArrays:
         """Leave out what is only cached."""
         return {
             name: value
-            for name, value in vars(self).items()
+            for name, value in vars(self).copy().items()  # another thread may be filling a cache
             if not isinstance(getattr(type(self), name, None), cached_property)
         }
 

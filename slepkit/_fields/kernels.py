@@ -51,14 +51,16 @@ class Turns(NamedTuple):
     @classmethod
     def between(cls, targets: Complexes, stations: Complexes) -> "Turns":
         """Take the points as ``spinors``."""
-        antipodes = targets[:, ::-1].conj() * [1, -1]
+        first, second = targets.T
+        antipodes = np.column_stack([second.conj(), -first.conj()])  # far is near, seen from there
         return cls(targets @ stations.conj().T, antipodes @ stations.conj().T)
 
     def phase(self, order: int, spin: int) -> Complexes:
         """Return what turns the polynomial of a harmonic into the harmonic."""
 
         def power(base: Complexes, exponent: int) -> Complexes:
-            return (base if exponent > 0 else base.conj()) ** abs(exponent)
+            """A negative exponent reverses the phase, and keeps the size's power positive."""
+            return (base.conj() if exponent < 0 else base) ** abs(exponent)
 
         if abs(order) == abs(spin):  # one of the two powers is 1
             return power(self.near if order == spin else self.far, 2 * order)
@@ -69,9 +71,15 @@ def real_covariances(same: Complexes, mirrored: Complexes, out: Floats) -> None:
     """Fill ``out``, (target, east or north, station, east or north), from the two sums of (M13).
 
     At a target, the complex scalar of ``functions`` is w * same + conj(w) * mirrored, if w is
-    that of the weights at a station.
+    that of the weights at a station. An eastward unit weight has w = -i and a northward one -1.
+    With east = -Im and north = -Re of the result, the target's two rows are
+
+        east:   Re(same - mirrored),  Im(same + mirrored)
+        north: -Im(same - mirrored),  Re(same + mirrored)
+
+    Each row is the real and the imaginary part of one complex number, and is written as that.
     """
-    pairs, mirrored = out.view(complex)[..., 0], mirrored.conj()  # station's east + i north
+    pairs, mirrored = out.view(complex)[..., 0], mirrored.conj()
     np.subtract(same, mirrored, out=pairs[:, 0])
     np.multiply(same + mirrored, 1j, out=pairs[:, 1])
 
@@ -96,7 +104,8 @@ class Separations:
         Given the ``variances`` of the degrees, return the one row that is their sum.
         """
         degrees = recurrence.degrees(self._lmax, order, spin)
-        at_pole = np.sqrt(degrees + 0.5) / (2 * np.pi)  # the station's own harmonic
+        # The station's harmonic is sqrt(l + 1/2), and each of the two waves brings 1/sqrt(2 pi).
+        at_pole = np.sqrt(degrees + 0.5) / (2 * np.pi)
         if variances is None:
             values = np.zeros((self._lmax + 1, self.terms))
             table = recurrence.table(self._lmax, order, spin, self._nodes)
@@ -147,9 +156,13 @@ def _read(cubics: Floats, step: Integers, along: Floats) -> Floats:
     return values
 
 
-def orders_at_station(spin: int) -> list[int]:
-    """Return the orders that a field has at the pole: the same as its spin, and the mirrored."""
-    return [1, -1] if spin else [0]
+def shares_at_station(spin: int, balance: float) -> dict[int, float]:
+    """Return the orders that a field has at the pole, each with the factor of its sum in (M13).
+
+    The order -1 belongs to the field's mirror image, which is correlated with the field as far as
+    gradients outweigh curls. Mirroring an odd order brings a minus sign, by (12).
+    """
+    return {1: 1.0, -1: -balance} if spin else {0: 1.0}
 
 
 class Kernel:
@@ -168,8 +181,8 @@ class Kernel:
         self._separations = separations = Separations(lmax, radius_deg)
         weights = variances * derivative_gains(lmax, spin, target_spin)
         self._cubics: dict[int, Floats] = {}
-        for order in orders_at_station(spin):
-            series = separations.series(order, target_spin, weights * (1, -balance)[order < 0])
+        for order, share in shares_at_station(spin, balance).items():
+            series = separations.series(order, target_spin, share * weights)
             self._cubics[order] = separations.cubics(separations.cosine_sums(series)[0])
 
     def _sums(
@@ -188,6 +201,12 @@ class Kernel:
             else:
                 yield some, sums  # type: ignore[misc]
 
+    @property
+    def variance(self) -> float:
+        """That of each component at any point."""
+        anywhere = spinors(np.zeros(1), np.zeros(1))
+        return float(self.matrix(anywhere, anywhere)[0, 0])
+
     def matrix(self, targets: Complexes, stations: Complexes) -> Floats:
         """Return the covariance of the values, with the components of each point side by side."""
         components = self._spin + 1
@@ -200,7 +219,7 @@ class Kernel:
         return covariances.reshape(components * len(targets), components * len(stations))
 
     def combined(self, targets: Complexes, stations: Complexes, weights: Complexes) -> Complexes:
-        """Return (M7) as (field, target), given the weights as complex scalars (field, station)."""
+        """Return the value of (M7) as (field, target), for complex weights (field, station)."""
         values = np.empty((len(targets), len(weights)), dtype=complex)
         sides = (weights.T, weights.T.conj()) if self._spin else (weights.T.real,)
         for some, sums in self._sums(targets, stations):

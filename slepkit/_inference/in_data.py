@@ -94,11 +94,11 @@ def factored(signal: Signal, noise: Floats, damping: Floats) -> Factored:
 
 
 class Weights(NamedTuple):
-    """A row for each field, whose covariance is ``noise * (signal / damping + given noise)``."""
+    """A row for each field, whose covariance is ``level * (signal / damping + noise)``."""
 
     alpha: Floats
     damping: Floats
-    noise: Floats
+    level: Floats
 
 
 def solve(signal: Signal, noise: Floats, data: Floats, least: Floats) -> Weights:
@@ -123,13 +123,15 @@ def _inverse(factor: Floats) -> Floats:
 
 
 def improbability(signal: Signal, noise: Floats, data: Floats) -> tuple[float, Floats]:
-    """Return Q of (M8) in the mean over the fields, and its slope (M10) in each covariance."""
+    """Return Q of (M8) in the mean over the fields, and its derivative (M10) in each covariance."""
     factor = _cholesky(signal, noise)
     alpha = _Triangular(factor).weights(data)
     cost = np.sum(alpha * data) / len(data) + 2 * np.log(factor.diagonal()).sum()
     # NumPy's BLAS threads would compete with SciPy's.
-    slopes = dgemm(-1 / len(data), alpha, alpha, 1, _inverse(factor).T, trans_a=1, overwrite_c=1)
-    return float(cost), slopes.T
+    derivatives = dgemm(
+        -1 / len(data), alpha, alpha, 1, _inverse(factor).T, trans_a=1, overwrite_c=1
+    )
+    return float(cost), derivatives.T
 
 
 class Misfits(NamedTuple):

@@ -25,7 +25,7 @@ class _InBasis:
     functions: Functions
     damping: Damping
 
-    def believed(self, data: Measurements) -> Flags:
+    def sound(self, data: Measurements) -> Flags:
         """What the user's basis cannot hold would look like blunders, so none are sought."""
         return np.ones(data.lat.size, dtype=bool)
 
@@ -47,8 +47,8 @@ class _InBasis:
             _covariance=pipeline.covariance(table, groups, solved) if noise_is_known else None,
         )
 
-    def predicted(self, model: Expansion[Any], points: Flags, progress: bool | None) -> Floats:
-        return model._values(self.table.lat[points], self.table.lon[points], progress)
+    def predicted(self, model: Expansion[Any], at: Flags, progress: bool | None) -> Floats:
+        return model._values(self.table.lat[at], self.table.lon[at], progress)
 
 
 def _checked(damping: object) -> Damping:

@@ -26,7 +26,7 @@ _WORKING_COPIES = 7  # square matrices that an SVD of the unknowns holds at once
 
 
 class Method(Protocol[Solved, Model]):
-    def believed(self, data: Measurements) -> Flags:
+    def sound(self, data: Measurements) -> Flags:
         """Say which points of one field are no blunders."""
 
     def solve(self, data: Measurements, progress: bool | None) -> Solved:
@@ -35,7 +35,7 @@ class Method(Protocol[Solved, Model]):
     def model(self, groups: list[Integers], solved: list[Solved]) -> Model:
         """Put the groups of fields together."""
 
-    def predicted(self, model: Model, points: Flags, progress: bool | None) -> Floats:
+    def predicted(self, model: Model, at: Flags, progress: bool | None) -> Floats:
         """Return the model at these points of the table, as (component, *leading, point)."""
 
 
@@ -69,22 +69,23 @@ def run(
     progress: bool | None,
 ) -> tuple[Model, Report]:
     """Fit each group of fields. With ``robust``, first set each field's blunders aside."""
-    used, usable = screened.counted, screened.usable
+    used, usable = screened.counted(), screened.usable
     if robust:
         for field in np.flatnonzero(used.any(axis=1)):
             data = table.measurements(np.array([field]), used)
-            used[field, data.points] = method.believed(data)
+            used[field, data.rows] = method.sound(data)
+    # A copy shares the verdict on its original.
     set_aside = usable & ~np.take_along_axis(used, screened.original, axis=1)
 
     groups, solved = table.groups(used), []
-    outer, inner = (progress, False) if len(groups) > 1 else (False, progress)
-    with progress_bar(outer, len(groups), "fit") as advance:
+    bar_of_groups, bar_of_points = (progress, False) if len(groups) > 1 else (False, progress)
+    with progress_bar(bar_of_groups, len(groups), "fit") as advance:
         for fields in groups:
-            solved.append(method.solve(table.measurements(fields, used), inner))
+            solved.append(method.solve(table.measurements(fields, used), bar_of_points))
             advance(1)
     model = method.model(groups, solved)
 
-    residual, at = np.full(table.values.shape, np.nan), screened.points
+    residual, at = np.full(table.values.shape, np.nan), screened.anywhere
     predicted = method.predicted(model, at, progress).reshape(len(residual), table.fields, -1)
     residual[..., at] = np.where(usable[:, at], table.values[..., at] - predicted, np.nan)
     if table.stated:
@@ -105,6 +106,7 @@ def weighted_rows(
     size, (components, fields, _) = len(functions), data.values.shape
     for part, batch in functions.batches(data.lat, data.lon, progress):
         rows, weights = np.empty((size + fields, components, part.size)), 1 / data.sigma[:, part]
+        # A batch is large, so it is weighted and transposed in one pass.
         np.multiply(batch.swapaxes(0, 1), weights, out=rows[:size])
         np.multiply(data.values[..., part].swapaxes(0, 1), weights, out=rows[size:])
         yield rows.reshape(len(rows), -1).T

@@ -108,7 +108,7 @@ def fit_potential(
     method = potential_method.PotentialMethod(
         table,
         relative,
-        _runs(table, screened.counted[0], relative),
+        _runs(table, screened.counted()[0], relative),
         which=[COMPONENTS.index(name) for name in named],
         lmin=lmin,
         functions=potential_method.visible(cap, lmin, lmax, relative[usable]),

@@ -16,7 +16,7 @@ from .._solver.cap import Cap
 from . import potential_fields, potential_prior
 from .potential_fields import Places, fields_of
 from .potential_model import Potential
-from .screening import without_blunders
+from .screening import without_blunders, without_worst
 from .table import Measurements, Table
 from .weighted import Weighted
 
@@ -24,6 +24,7 @@ _FUNCTIONS = 2.5  # to each of the cap's share of the harmonics, as measured for
 _WORKING_COPIES = 10  # square matrices that the search holds at once
 
 # Fit and noise are estimated by turns, until no whitened row changes its weight by this share.
+# That takes three or four rounds. Each raises the likelihood, so the last stands in any case.
 _SETTLED, _ROUNDS = 0.03, 8
 _LEAST_LEVEL = (
     1e-3  # of the components' mean level, so that an exact one cannot take all the weight
@@ -32,16 +33,16 @@ _LEAST_LEVEL = (
 _LEAST_VARIANCE = 1e-3  # of the noise: a point that alone fixes a function has no misfit to judge
 
 
-class Solved(NamedTuple):
+class PotentialFit(NamedTuple):
     potential: Potential
     spectrum: potential_prior.Spectrum
-    weights: TrackNoise  # what the rows were whitened by
+    whitening: TrackNoise  # the noise that the rows were scaled by
     factor: float  # the noise is this many times that
 
     @property
     def levels(self) -> Floats:
         """The noise of each component, in units of its sigma."""
-        return self.factor * self.weights.levels
+        return self.factor * self.whitening.levels
 
 
 def visible(cap: Cap, lmin: int, lmax: int, radius: Floats) -> Weighted:
@@ -73,14 +74,16 @@ class PotentialMethod:
     which: list[int]  # of east, north and up are measured
     lmin: int
     functions: Weighted
-    _solved: dict[bytes, Solved] = field(default_factory=dict, init=False)  # by the points used
+    _solved: dict[bytes, PotentialFit] = field(
+        default_factory=dict, init=False
+    )  # by the points used
 
     def places(self, data: Measurements) -> Places:
-        return Places(data.lat, data.lon, self.radius[data.points])
+        return Places(data.lat, data.lon, self.radius[data.rows])
 
     def up_to(self, lmax: int, data: Measurements) -> "PotentialMethod":
         cap = self.functions.functions.cap
-        return replace(self, functions=visible(cap, self.lmin, lmax, self.radius[data.points]))
+        return replace(self, functions=visible(cap, self.lmin, lmax, self.radius[data.rows]))
 
     def rows(
         self, potentials: Functions, data: Measurements, noise: TrackNoise, progress: bool | None
@@ -88,11 +91,15 @@ class PotentialMethod:
         """Yield batches of the rows of [A | B], with white noise."""
         errors = data.sigma * noise.levels[:, None]
         batches = (
-            (part, np.hstack([fields[self.which], data.values[..., part]]) / errors[:, None, part])
+            (
+                part,
+                np.concatenate([fields[self.which], data.values[..., part]], axis=1)
+                / errors[:, None, part],
+            )
             for part, fields in fields_of(potentials, self.places(data), progress)
         )
         if self.runs is not None:
-            correlations = self.runs.take(data.points).correlations(noise.length)
+            correlations = self.runs.take(data.rows).correlations(noise.length)
             batches = (
                 (part, along_tracks.whitened(rows, previous, correlations[part]))
                 for part, rows, previous in _with_previous(batches)
@@ -100,11 +107,15 @@ class PotentialMethod:
         for _, rows in batches:
             yield from (component.T for component in rows)
 
-    def given_noise(self, data: Measurements, noise: TrackNoise, progress: bool | None) -> Solved:
+    def given_noise(
+        self, data: Measurements, noise: TrackNoise, progress: bool | None
+    ) -> PotentialFit:
         """Choose the prior and solve, where only the scale of the noise is open."""
         equations = data.sigma.size
         products = gram(self.rows(self.functions.functions, data, noise, progress))
-        spectrum = potential_prior.Search(self.functions, self.lmin, products, equations).best()
+        spectrum = potential_prior.PotentialSearch(
+            self.functions, self.lmin, products, equations
+        ).best()
 
         # The products lose the weak degrees beside a strong core, so solve from the rows again.
         variances = spectrum.variances / spectrum.variances.max()
@@ -125,7 +136,7 @@ class PotentialMethod:
             sizes=amplitude * np.sqrt(variances),
             amplitude=amplitude,
         )
-        return Solved(potential, spectrum, noise, factor)
+        return PotentialFit(potential, spectrum, noise, factor)
 
     def residual(self, potential: Potential, data: Measurements) -> Floats:
         return data.values[:, 0] - potential.values(self.places(data), False)[self.which]
@@ -138,7 +149,10 @@ class PotentialMethod:
         """
         residual = self.residual(potential, data)[:, None]
         parts = (
-            (part, np.hstack([residual[..., part], potential.root @ fields[self.which]]))
+            (
+                part,
+                np.concatenate([residual[..., part], potential.root @ fields[self.which]], axis=1),
+            )
             for part, fields in fields_of(potential.functions, self.places(data), False)
         )
         scaled = ((part, errors / data.sigma[:, None, part]) for part, errors in parts)
@@ -151,35 +165,35 @@ class PotentialMethod:
         mean = squares.mean() or 1
         return along_tracks.most_likely(runs, squares / mean, products / mean, _LEAST_LEVEL)
 
-    def _by_turns(self, data: Measurements, progress: bool | None) -> Solved:
+    def _by_turns(self, data: Measurements, progress: bool | None) -> PotentialFit:
         """Start from white noise, or from that of the last fit to nearly the same points."""
         white, earlier = TrackNoise(np.ones(len(self.which)), length=0), list(self._solved.values())
-        noise = earlier[-1].weights if earlier else white
+        noise = earlier[-1].whitening if earlier else white
         solved = self.given_noise(data, noise, progress)
         if self.runs is None:
             return solved
-        runs = self.runs.take(data.points)
+        runs = self.runs.take(data.rows)
 
-        def weights(noise: TrackNoise) -> Floats:
-            """Return the logarithms of each component's weight and of the new share of an error."""
-            fresh = np.log1p(-(runs.correlations(noise.length) ** 2)) / 2
-            return np.append(np.log(noise.levels) - np.log(noise.levels).mean(), fresh.mean())
+        def summary(noise: TrackNoise) -> Floats:
+            """Return the logs of the relative levels, and of the share of an error that is new."""
+            new_share = np.log1p(-(runs.correlations(noise.length) ** 2)) / 2
+            return np.append(np.log(noise.levels) - np.log(noise.levels).mean(), new_share.mean())
 
         for _ in range(_ROUNDS):
             noise = self._likeliest_noise(solved.potential, data, runs)
-            if np.abs(weights(noise) - weights(solved.weights)).max() < _SETTLED:
+            if np.abs(summary(noise) - summary(solved.whitening)).max() < _SETTLED:
                 break
             solved = self.given_noise(data, noise, progress)
         return solved
 
-    def solve(self, data: Measurements, progress: bool | None) -> Solved:
+    def solve(self, data: Measurements, progress: bool | None) -> PotentialFit:
         """The search for blunders ends with a fit to the very points that are kept, so keep it."""
-        key = data.points.tobytes()
+        key = data.rows.tobytes()  # the table has one field, so its rows say what the data are
         if key not in self._solved:
             self._solved[key] = self._by_turns(data, progress)
         return self._solved[key]
 
-    def believed(self, data: Measurements) -> Flags:
+    def sound(self, data: Measurements) -> Flags:
         """Say which points are no blunders."""
 
         def misfits(kept: Flags) -> Floats:
@@ -191,17 +205,18 @@ class PotentialMethod:
             variance = np.maximum(1 + np.where(kept, -own, own), _LEAST_VARIANCE)
             if self.runs is None:
                 return np.asarray(residual / np.sqrt(variance))
-            # Neighbours on a track share most of their error, and the fit's error too.
-            runs = self.runs.take(data.points)
-            bridge = along_tracks.bridged(runs, solved.weights.length, residual, kept)
+            # Neighbours on a track share most of their error. They share the fit's error too, which
+            # is taken to shrink alike: roughly true, and the unit is measured again in any case.
+            runs = self.runs.take(data.rows)
+            bridge = along_tracks.bridged(runs, solved.whitening.length, residual, kept)
             return np.asarray((residual - bridge.expected) / np.sqrt(variance * bridge.variance))
 
-        return without_blunders(misfits, data.lat.size)
+        return without_blunders(misfits, without_worst(misfits, data.lat.size))
 
-    def model(self, groups: list[Integers], solved: list[Solved]) -> Solved:
+    def model(self, groups: list[Integers], solved: list[PotentialFit]) -> PotentialFit:
         (only,) = solved
         return only
 
-    def predicted(self, model: Solved, points: Flags, progress: bool | None) -> Floats:
-        at = Places(self.table.lat[points], self.table.lon[points], self.radius[points])
-        return model.potential.values(at, progress)[self.which]
+    def predicted(self, model: PotentialFit, at: Flags, progress: bool | None) -> Floats:
+        places = Places(self.table.lat[at], self.table.lon[at], self.radius[at])
+        return model.potential.values(places, progress)[self.which]

@@ -51,8 +51,10 @@ class Potential(NamedTuple):
         up, sideways = (gains(lmax) * self.sizes) ** 2 * of_degree
         power = np.array([sideways / 2, sideways / 2, up])
         for part, fields in fields_of(self.functions, at, progress):
-            total = power @ decay(lmax, at.radius[part] ** 2)
-            unseen = np.abs(total - self.amplitude**2 * np.sum(fields**2, axis=1))
+            total = power @ decay(lmax, at.radius[part]) ** 2
+            seen = self.amplitude**2 * np.sum(fields**2, axis=1)
+            # Over the data the two agree to rounding, whose size is then all that is known.
+            unseen = np.abs(total - seen)
             errors[:, part] = np.sqrt(np.sum((self.root @ fields) ** 2, axis=1) + unseen)
         return errors
 

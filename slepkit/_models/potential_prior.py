@@ -26,10 +26,12 @@ _DEEP_LEVELS, _DEEP_SLOPES = (-10, 40), (0.05, 3)
 # A search starts at a level far above the noise, since the likelihood is flat below it. A deep
 # term starts above the level that one term alone found, with about the core's slope.
 _FIRST_LEVEL, _DEEP_LEAD, _DEEP_SLOPE = 8, 5, 1
+_LEEWAY = 1  # the shallow slope may stray so far from 0 at a cost of 1 in Q
 _STEEP = 1.5  # a slope beyond this may hide two kinds of source
 _WORTH_TWO_MORE = 10  # the fall in Q for which a deep term is kept: chance gives it once in 150
 
 # A gradient under a half leaves a parameter well within its own error, however large Q is.
+# A search that runs out of trials keeps its best: the solve then chooses the level afresh.
 _OPTIONS: Any = {"gtol": 0.5, "ftol": 0, "maxfun": 40}
 
 
@@ -39,24 +41,26 @@ class Spectrum(NamedTuple):
     resolved: Floats  # for each degree, how many of its harmonics the data have fixed
 
 
-class Search:
+class PotentialSearch:
     """For ``products``, which is [A | b].T @ [A | b] in the weighted functions."""
 
     def __init__(self, functions: Weighted, lmin: int, products: Floats, equations: int) -> None:
         self._functions, self._lmin, self._equations = functions, lmin, equations
         self._products = products + _RIDGE * np.diag(products.diagonal())
-        self._products[-1, -1] = self._products[-1, -1] or 1  # data that are all zero
+        if not self._products[-1, -1]:  # data that are all zero would leave no misfit to divide by
+            self._products[-1, -1] = 1
         l = np.arange(lmin, functions.sizes.size, dtype=float)
+        # What a slope of 1 takes from the logarithm of each term's power.
         self._falls = np.array([np.log((l + 0.5) / (lmin + 0.5)), l - lmin])  # (term, degree)
 
     def _terms(self, parameters: Floats) -> Floats:
         """Return the power of each term at each degree from ``lmin``."""
-        levels, slopes = parameters.reshape(-1, 2).T[..., None]
+        levels, slopes = parameters[0::2, None], parameters[1::2, None]
         logs = levels - slopes * self._falls[: len(levels)]
         return np.asarray(np.exp(np.maximum(logs, _LOWEST_LOG)))
 
     def _judged(self, parameters: Floats) -> tuple[Spectrum, Floats]:
-        """Return (M9) at the best noise, and its slope in the logarithm of each degree's power."""
+        """Return (M9) at the best noise, and its derivative in the log of each degree's power."""
         power = np.pad(self._terms(parameters).sum(axis=0), (self._lmin, 0))
         variances = power * self._functions.sizes**2
         roots = self._functions.roots(variances)
@@ -86,14 +90,14 @@ class Search:
         terms, slope = self._terms(parameters), parameters[1]
         by_term = terms / terms.sum(axis=0) * in_logs[self._lmin :]
         in_slopes = -np.sum(by_term * self._falls[: len(terms)], axis=1)
-        in_slopes[0] += 2 * slope
+        in_slopes[0] += 2 * slope / _LEEWAY**2
         gradient = np.column_stack([by_term.sum(axis=1), in_slopes]).ravel()
-        return spectrum.improbability + slope**2, gradient
+        return spectrum.improbability + (slope / _LEEWAY) ** 2, gradient
 
     def best(self) -> Spectrum:
         as_noise = np.log(self._equations / self._products.diagonal()[:-1].sum())
-        shallow = [tuple(as_noise + _SHALLOW_LEVELS), _SHALLOW_SLOPES]
-        deep = [tuple(as_noise + _DEEP_LEVELS), _DEEP_SLOPES]
+        shallow = [tuple(np.add(as_noise, _SHALLOW_LEVELS)), _SHALLOW_SLOPES]
+        deep = [tuple(np.add(as_noise, _DEEP_LEVELS)), _DEEP_SLOPES]
 
         def searched(start: list[float], bounds: list[tuple[float, float]]) -> tuple[Floats, float]:
             found = minimize(self.improbability, start, jac=True, bounds=bounds, options=_OPTIONS)

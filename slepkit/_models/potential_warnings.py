@@ -15,7 +15,7 @@ from .._input import checks
 from .._input.checks import Floats
 from .._regions.geometry import unit_vectors
 from .neighbourhoods import correlation, nearest_others
-from .potential_method import PotentialMethod, Solved
+from .potential_method import PotentialFit, PotentialMethod
 from .potential_model import COMPONENTS
 from .table import Measurements
 
@@ -67,7 +67,7 @@ def _slips(count: int) -> list[_Slip]:
 
 
 def _warned_of_slip(
-    method: PotentialMethod, solved: Solved, data: Measurements, residual: Floats
+    method: PotentialMethod, solved: PotentialFit, data: Measurements, residual: Floats
 ) -> bool:
     if len(method.which) < 2 or data.lat.size < 2:
         return False
@@ -83,7 +83,7 @@ def _warned_of_slip(
     candidates = data._replace(values=np.stack(values, axis=1), sigma=sigma)
     potentials, noise = (
         method.functions.functions,
-        solved.weights._replace(levels=np.ones(len(sigma))),
+        solved.whitening._replace(levels=np.ones(len(sigma))),
     )
     products = gram(method.rows(potentials, candidates, noise, False))
     costs = improbabilities(products, equations, len(potentials))
@@ -105,7 +105,7 @@ def _warned_of_slip(
 
 
 def _row_correlation(method: PotentialMethod, data: Measurements, residual: Floats) -> float:
-    as_given = residual[:, np.argsort(method.table.given_at[data.points])]
+    as_given = residual[:, np.argsort(method.table.given_at[data.rows])]
     sizes = np.linalg.norm(as_given, axis=1, keepdims=True)
     as_given /= np.where(sizes, sizes, 1)  # so that a noisy component does not drown the others
     lags = range(1, _INTERLEAVED + 1)
@@ -113,7 +113,11 @@ def _row_correlation(method: PotentialMethod, data: Measurements, residual: Floa
 
 
 def _warned_of_lmax(
-    method: PotentialMethod, solved: Solved, data: Measurements, residual: Floats, correlated: bool
+    method: PotentialMethod,
+    solved: PotentialFit,
+    data: Measurements,
+    residual: Floats,
+    correlated: bool,
 ) -> bool:
     resolved, lmax = solved.spectrum.resolved, solved.potential.functions.lmax
     shares = resolved / (2 * np.arange(lmax + 1) + 1)
@@ -121,7 +125,7 @@ def _warned_of_lmax(
         return False
     higher = min(math.ceil(_HIGHER * lmax) + _FEW_MORE, checks.MAX_DEGREE)
     try:
-        trial = method.up_to(higher, data).given_noise(data, solved.weights, False)
+        trial = method.up_to(higher, data).given_noise(data, solved.whitening, False)
     except MemoryError:  # the fit that was asked for is done, and must not be lost to a check
         return False
     if solved.spectrum.improbability - trial.spectrum.improbability < _DECISIVE:
@@ -139,7 +143,7 @@ def _warned_of_lmax(
     return True
 
 
-def warn_of_faults(method: PotentialMethod, solved: Solved, data: Measurements) -> None:
+def warn_of_faults(method: PotentialMethod, solved: PotentialFit, data: Measurements) -> None:
     """Give the likeliest cause of a poor fit to these points, if it is poor."""
     residual = method.residual(solved.potential, data) / data.sigma
     if np.linalg.norm(residual) <= _EXACT * np.linalg.norm(data.values[:, 0] / data.sigma):

@@ -57,10 +57,10 @@ def _one_at_each_place(place: Integers, chosen: Flags) -> Integers:
     return np.flatnonzero(chosen)[np.unique(place[chosen], return_index=True)[1]]
 
 
-def default(table: Table, screened: Screened, cap: Cap, groups: list[Integers]) -> Default:
+def default(table: Table, screened: Screened, cap: Cap) -> Default:
     """Resolve the stations, as far as that can be afforded."""
     at, components = (
-        _one_at_each_place(screened.place, screened.points),
+        _one_at_each_place(screened.place, screened.anywhere),
         len(table.values),
     )
     points = unit_vectors(table.lat[at], table.lon[at])
@@ -71,7 +71,8 @@ def default(table: Table, screened: Screened, cap: Cap, groups: list[Integers]) 
         return math.sqrt(shannon * 4 * math.pi / cap.area)
 
     resolving = max(_USUAL / spacing, _CROWDED / crowded, degree_for(_FEWEST))
-    values = components * int(screened.counted.sum(axis=1).max())
+    values = components * int(screened.counted().sum(axis=1).max())
+    groups = table.groups(screened.counted())
     affordable = _MOST_VALUES if max(map(len, groups)) == 1 else _MOST_SHARED
     most = degree_for(_MOST if values <= affordable else _BUDGET / components) - 1
     lmax = int(min(resolving, most, checks.MAX_DEGREE))

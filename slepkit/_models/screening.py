@@ -13,16 +13,15 @@ from .._input import checks
 from .._input.checks import Flags, Floats, Integers
 from .._regions.geometry import unit_vectors
 from .._solver.cap import Domain
-from .neighbourhoods import nearest_others
 from .table import Table
 
 _SAME_PLACE = np.radians(1e-5)  # a metre on the Earth: tables list a site again with new digits
 
-# Equal rows are taken for rounded readings if this share of the repeated places holds two rows that
-# are one step of rounding apart. Copies whose last digit has flipped do so at about one in twenty.
-_MANY_PLACES = 0.2
-# They are also if any place does, and a step is this share of the usual change to the next place.
-_COARSE = 0.1
+# Readings that agree by chance also come one step of rounding apart. So equal rows are taken for
+# readings if the places that show such a step are this share of those that show equal rows. Copies
+# whose last digit has flipped give a third as many, and merging readings that give fewer moves
+# their mean by under a twentieth of a step.
+_STEPS_TO_TIES = 0.15
 _ONE_STEP = 1.5  # steps: more than one and less than two, whatever the rounding of the decimals
 
 _BLUNDER = 5  # standard deviations: one Gaussian value in two million is further out
@@ -47,12 +46,12 @@ class Screened(NamedTuple):
     place: Integers  # (point): one number for the points that are at one place
 
     @property
-    def points(self) -> Flags:
+    def anywhere(self) -> Flags:
         """Which points any field can use."""
         return np.asarray(self.usable.any(axis=0))
 
-    @property
     def counted(self) -> Flags:
+        """Return a new array of the usable points that are no copies."""
         return np.asarray(self.usable & (self.original == np.arange(self.place.size)))
 
 
@@ -71,24 +70,17 @@ def places(lat: Floats, lon: Floats) -> Integers:
     return np.asarray(connected_components(links, directed=False)[1][spot.ravel()], dtype=np.int64)
 
 
-def _are_readings(place: Integers, points: Floats, values: Floats) -> bool:
-    """Say whether the values, (component, row), are so coarse that readings agree by chance."""
-    gaps = [np.diff(np.unique(component)) for component in values]
-    steps = np.array([gap.min(initial=np.inf) for gap in gaps])[:, None]
-    order = np.lexsort([*values, place])
-    apart = np.max(np.abs(np.diff(values[:, order])) / steps, axis=0)
-    close = (np.diff(place[order]) == 0) & (apart > 0) & (apart < _ONE_STEP)
-    if not close.any():
-        return False
-    _, first, rows = np.unique(place, return_index=True, return_counts=True)
-    if np.unique(place[order][1:][close]).size >= _MANY_PLACES * np.count_nonzero(rows > 1):
-        return True
-    nearest = first[nearest_others(points[first], 1)[:, 0]]
-    change = np.max(np.abs(values[:, first] - values[:, nearest]) / steps, axis=0)
-    return bool(_COARSE * np.median(change) <= 1)
+def _places_with_a_step(place: Integers, values: Floats) -> int:
+    """Count the places at which two rows of (component, row) are one step of rounding apart."""
+    steps = [np.diff(np.unique(component)).min(initial=np.inf) for component in values]
+    order = np.lexsort([*values, place])  # so that such rows follow each other
+    place, values = place[order], values[:, order]
+    steps_apart = np.max(np.abs(np.diff(values)).T / steps, axis=1)
+    one_step = (np.diff(place) == 0) & (steps_apart > 0) & (steps_apart < _ONE_STEP)
+    return np.unique(place[1:][one_step]).size
 
 
-def originals(place: Integers, points: Floats, values: Floats, sigma: Floats) -> Integers:
+def originals(place: Integers, values: Floats, sigma: Floats) -> Integers:
     """Return the row that stands for each row: itself, unless it is a copy.
 
     Rows that agree in everything are copies, and count once. But rounded readings also agree by
@@ -99,16 +91,22 @@ def originals(place: Integers, points: Floats, values: Floats, sigma: Floats) ->
     if np.unique(place).size == place.size:
         return rows
     whole = np.vstack([place, values, sigma]).T
-    _, first, kind, repeats = np.unique(
+    _, first, equals, repeats = np.unique(
         whole, axis=0, return_index=True, return_inverse=True, return_counts=True
     )
-    kind, tables = kind.ravel(), np.gcd.reduce(repeats)
-    turn = np.empty_like(rows)  # how many equal rows come before each
-    turn[np.argsort(kind, kind="stable")] = rows - np.repeat(np.cumsum(repeats) - repeats, repeats)
-    once = turn < repeats[kind] // tables
-    if _are_readings(place[once], points[once], values[:, once]):
-        return np.where(once, rows, first[kind])
-    return first[kind]
+    equals = equals.ravel()  # one number for the rows that are equal
+    in_one_table = repeats // np.gcd.reduce(repeats)
+    places_with_a_tie = np.unique(place[first[in_one_table > 1]]).size
+    if _places_with_a_step(place, values) < _STEPS_TO_TIES * places_with_a_tie:
+        return first[equals]
+
+    # Keep the first so many of each run of equal rows.
+    order = np.argsort(equals, kind="stable")
+    place_in_run = rows - np.searchsorted(equals[order], equals[order])
+    kept = order[place_in_run < in_one_table[equals[order]]]
+    stands_for = first[equals]
+    stands_for[kept] = kept
+    return stands_for
 
 
 def _lack(table: Table, field: int, usable: Flags, count: int, where: object, need: Need) -> str:
@@ -151,24 +149,31 @@ def screen(table: Table, region: Domain | None, need: Need, *, copies: bool) -> 
 
     original = np.broadcast_to(np.arange(place.size), usable.shape)
     if copies:
-        original, points = original.copy(), unit_vectors(table.lat, table.lon)
+        original = original.copy()
         for field, rows in enumerate(map(np.flatnonzero, usable)):
             columns = table.values[:, field, rows], table.sigma[:, field, rows]
-            original[field, rows] = rows[originals(place[rows], points[rows], *columns)]
+            original[field, rows] = rows[originals(place[rows], *columns)]
     return Screened(usable, original, place)
 
 
-def without_blunders(misfits: Callable[[Flags], Floats], start: int | Flags) -> Flags:
-    """Return which points to keep, judging all of them afresh until the verdict repeats.
+# Fits the points kept, and gives the misfits of all as (component, point), in standard deviations.
+Misfits = Callable[[Flags], Floats]
 
-    ``misfits(kept)`` fits the points kept, and returns the misfits of all, as (component,
-    point), in standard deviations. Blunders inflate that unit, so it is measured again by a
-    quantile that they cannot move. ``start`` is the number of points, or an earlier verdict.
+
+def without_worst(misfits: Misfits, points: int) -> Flags:
+    """Return a first verdict. Blunders side by side hide each other, so it leaves out too many."""
+    size = np.abs(misfits(np.ones(points, dtype=bool))).max(axis=0)
+    return np.asarray(size <= np.quantile(size, _FIRST_KEPT, method="higher"))
+
+
+def without_blunders(misfits: Misfits, first_verdict: Flags) -> Flags:
+    """Return which points to keep, judging all of them afresh in each round.
+
+    Blunders inflate the standard deviation, so it is measured again by a quantile that they cannot
+    move. The rounds end at a verdict that has come before. If that was not the last one, or if the
+    rounds run out, only points at the very threshold are in doubt, and the latest verdict stands.
     """
-    if isinstance(start, int):  # blunders side by side hide each other, so start without the worst
-        size = np.abs(misfits(np.ones(start, dtype=bool))).max(axis=0)
-        start = size <= np.quantile(size, _FIRST_KEPT, method="higher")
-    verdicts = [start]
+    verdicts = [first_verdict]
     for _ in range(_ROUNDS):
         size = np.abs(misfits(verdicts[-1]))
         unit = max(np.quantile(size, _SOUND) / ndtri((1 + _SOUND) / 2), _LEAST_UNIT)

@@ -16,8 +16,8 @@ from scipy.spatial import KDTree
 
 from .._fields import profiles, spans
 from .._fields.covariance import picked_groups
-from .._fields.evaluation import BATCH, mirrored
-from .._fields.functions import components
+from .._fields.evaluation import BATCH, Evaluator, mirrored
+from .._fields.functions import components as real_components
 from .._fields.kernels import Kernel, spinors
 from .._fields.spans import AllHarmonics, Index, Span
 from .._frozen import ReadOnlyArrays
@@ -44,31 +44,33 @@ _FEWEST_TARGETS = 512  # in a batch, for a triangular solve to run at full speed
 class Sites(NamedTuple):
     """Points as the covariance sees them."""
 
-    turns: Complexes  # ``spinors``
+    spinors: Complexes
     trends: Floats  # (trend, row), times their prior size
 
 
 def covariance(kernel: Kernel, targets: Sites, stations: Sites) -> Floats:
     """Return that of the field with its trend, as (row of the targets, row of the stations)."""
-    matrix = kernel.matrix(targets.turns, stations.turns)
+    matrix = kernel.matrix(targets.spinors, stations.spinors)
     total = dgemm(1, stations.trends, targets.trends, 1, matrix.T, trans_a=1, overwrite_c=1)
     return np.asarray(total.T)
 
 
 def signal(kernel: Kernel, sites: Sites) -> in_data.Signal:
     """Return what makes the lower triangle of the stations' own covariance."""
-    count, rows = len(sites.turns), sites.trends.shape[1]
-    each = rows // count
+    count, rows = len(sites.spinors), sites.trends.shape[1]
+    components = rows // count
 
     def part(start: int, end: int) -> Sites:
-        return Sites(sites.turns[start:end], sites.trends[:, each * start : each * end])
+        return Sites(
+            sites.spinors[start:end], sites.trends[:, components * start : components * end]
+        )
 
     def made() -> Floats:
         matrix = np.zeros((rows, rows))
         for start in range(0, count, _STRIP):
             end = start + _STRIP
             strip = covariance(kernel, part(start, end), part(0, end))
-            matrix[each * start : each * end, : each * end] = strip
+            matrix[components * start : components * end, : components * end] = strip
         return matrix
 
     return made
@@ -80,18 +82,18 @@ class Network(NamedTuple):
 
     stations: Integers  # among those of the ``StationFunctions``
     noise: Floats  # (component, station): the variances (M3)
-    trends: Floats  # the trends' coefficients have the prior covariance trends.T @ trends
+    trend_root: Floats  # R, where the trends' coefficients have the prior covariance R.T @ R
 
     def sites(self, span: StationFunctions, lat: Floats, lon: Floats) -> Sites:
         trends = by_station(span.trends.evaluate(lat, lon, False))
-        return Sites(spinors(lat, lon), np.einsum("ij,jr->ir", self.trends, trends))
+        return Sites(spinors(lat, lon), np.einsum("ij,jr->ir", self.trend_root, trends))
 
 
 def _merged(tree: Halvings, points: Floats, tile: Integers) -> Integers:
     """Return the starts of the largest cells that look small from a tile of the stations."""
     ordered = points[tree.order]
     distances = KDTree(points[tile]).query(ordered)[0]
-    start_of = np.arange(len(points))  # of each station's cell
+    start_of = np.arange(len(points))  # of each station's cell: a larger one overrules a smaller
     for starts in reversed(tree.starts):
         sizes = np.diff(starts, append=len(points))
         extent = np.maximum.reduceat(ordered, starts) - np.minimum.reduceat(ordered, starts)
@@ -119,24 +121,28 @@ def _nearby(stations: Floats, noise: Floats, targets: Floats) -> Iterator[_Nearb
     owner = tile_of[KDTree(stations).query(targets)[1]]
 
     weights = 1 / noise[:, tree.order]
-    pulls = weights.sum(axis=0)[:, None] * stations[tree.order]
+    weighted_places = weights.sum(axis=0)[:, None] * stations[tree.order]
     for number in np.unique(owner):
         starts = _merged(tree, stations, tiles[number])
-        lat, lon = lat_lon(np.add.reduceat(pulls, starts))
+        lat, lon = lat_lon(np.add.reduceat(weighted_places, starts))
         merged = 1 / np.add.reduceat(weights, starts, axis=1)
         yield _Nearby(np.flatnonzero(owner == number), lat, lon, merged)
 
 
-def _prior_draws(harmonics: dict[int, Complexes], prior: Prior, lmax: int) -> None:
-    """Turn independent parts of variance 1 into draws from the prior (M2), in place."""
-    sizes = np.sqrt(prior.variances(lmax))
+def _prior_draws(
+    span: AllHarmonics, prior: Prior, leading: tuple[int, ...], rng: np.random.Generator
+) -> Floats:
+    """Return draws from the prior (M2), without its trend."""
+    draws = rng.standard_normal(out=span.zeros(leading))
+    harmonics, sizes = span.to_harmonics(draws), np.sqrt(prior.variances(span.lmax))
     gradients, curls = math.sqrt(1 + prior.balance), math.sqrt(1 - prior.balance)
-    for m in range(max(harmonics) + 1):
+    for m in range(span.reach + 1):
         images = {order: mirrored(harmonics, order) for order in (m, -m)}
         for order, image in images.items():
-            own = harmonics[order]
+            own = harmonics[order]  # a view of the draws
             drawn = gradients * (own + image) / 2 + curls * (own - image) / 2
             own[...] = sizes[-own.shape[-1] :] * drawn
+    return draws
 
 
 @stored("StationCovariance")
@@ -168,6 +174,7 @@ class StationCovariance(ReadOnlyArrays):
 
     @cached_property
     def _kept(self) -> dict[int, tuple[Sites, in_data.Factored]]:
+        """The cache of ``_whole``, which is not pickled."""
         return {}
 
     def _whole(self, span: StationFunctions, group: int) -> tuple[Sites, in_data.Factored]:
@@ -197,25 +204,44 @@ class StationCovariance(ReadOnlyArrays):
     def variances(
         self, span: StationFunctions, lat: Floats, lon: Floats, progress: bool | None
     ) -> Floats:
-        radius, each = span.radius_for(lat, lon), span.spin + 1
-        variances = np.empty((each, self.which.size, lat.size))
+        radius, components = span.radius_for(lat, lon), span.spin + 1
+        variances = np.empty((components, self.which.size, lat.size))
         with progress_bar(progress, len(self.networks) * lat.size, "point") as advance:
             for group, network in enumerate(self.networks):
                 members = np.flatnonzero(self.which == group)
-                kernel, pole = span.kernel(group, span.spin, radius), np.eye(1, 2, dtype=complex)
-                of_field = kernel.matrix(pole, pole)[0, 0]
+                kernel = span.kernel(group, span.spin, radius)
+                of_field = kernel.variance
                 for targets, sites, factored in self._views(span, group, lat, lon):
-                    together = max(BATCH // (each * sites.trends.shape[1]), _FEWEST_TARGETS)
+                    together = max(BATCH // (components * sites.trends.shape[1]), _FEWEST_TARGETS)
                     for start in range(0, targets.size, together):
                         some = targets[start : start + together]
                         here = network.sites(span, lat[some], lon[some])
                         before = of_field + np.sum(here.trends**2, axis=0)
                         after = before - factored.explained(covariance(kernel, here, sites))
-                        variances[:, members[:, None], some] = by_component(after, each)
+                        variances[:, members[:, None], some] = by_component(after, components)
                         advance(some.size)
         # What is left of an exact datum's variance can be below the rounding of the subtraction.
-        variances = np.maximum(variances, 0).reshape(each, *self.which.shape, lat.size)
+        variances = np.maximum(variances, 0).reshape(components, *self.which.shape, lat.size)
         return np.asarray(variances * self.scales[..., None] ** 2)
+
+    def _trend_less_fit(
+        self, span: StationFunctions, group: int, field: Evaluator, rng: np.random.Generator
+    ) -> Floats:
+        """Add a trend and noise to draws of the field, and return that trend less the fit."""
+        network, damping = self.networks[group], self.damping[self.which == group]
+        rows = network.noise.size
+        checks.require_memory(rows**2, f"a sample for {rows:,} values", "fit fewer stations")
+        sites, factored = self._whole(span, group)
+
+        values = field(span.lat[network.stations], span.lon[network.stations], False)
+        data = by_station(np.array(real_components(values, span.spin)))
+        trend = rng.standard_normal((*data.shape[:-1], len(network.trend_root)))
+        noise = np.sqrt(damping[:, None] * by_station(network.noise))
+        data += trend @ sites.trends + noise * rng.standard_normal(data.shape)
+
+        coefficients = -as_coefficients(span.lat.size, network, sites, factored.weights(data))
+        coefficients[..., : trend.shape[-1]] += trend @ network.trend_root
+        return coefficients
 
     def draws(
         self, span: StationFunctions, means: Floats, count: int, rng: np.random.Generator
@@ -223,36 +249,24 @@ class StationCovariance(ReadOnlyArrays):
         """Return (M17): the fit, plus a draw from the prior less the fit to data made from it."""
         reach = profiles.reach(span.cap, span.lmax)
         everything = AllHarmonics(span.cap, span.lmax, span.spin, span.region, reach)
-        draws = everything.zeros((count, *self.which.shape))
-        coefficients = np.repeat(means[None], count, axis=0)
-        for group, network in enumerate(self.networks):
-            members, fields = self.which == group, np.count_nonzero(self.which == group)
-            rows = network.noise.size
-            checks.require_memory(rows**2, f"a sample for {rows:,} values", "fit fewer stations")
-            random = rng.standard_normal((count, fields, draws.shape[-1]))
-            _prior_draws(everything.to_harmonics(random), span.prior(group), span.lmax)
-            trend = rng.standard_normal((count, fields, len(network.trends)))
-            noise = np.sqrt(self.damping[members, None] * by_station(network.noise))
-
-            sites, factored = self._whole(span, group)
-            at = span.lat[network.stations], span.lon[network.stations]
-            values = components(everything.evaluator(random, span.spin)(*at, False), span.spin)
-            data = by_station(np.array(values)) + trend @ sites.trends
-            alpha = factored.weights(data + noise * rng.standard_normal(data.shape))
-
+        in_harmonics = everything.zeros((count, *self.which.shape))
+        at_stations = np.repeat(means[None], count, axis=0)
+        for group in range(len(self.networks)):
+            members = self.which == group
             scales = self.scales[members, None]
-            draws[:, members] = scales * random
-            fitted = as_coefficients(span.lat.size, network, sites, alpha)
-            fitted[..., : len(network.trends)] -= trend @ network.trends
-            coefficients[:, members] -= scales * fitted
-        spans.add_to(everything.to_harmonics(draws), span.to_harmonics(coefficients))
-        return everything, draws
+            field = _prior_draws(everything, span.prior(group), (count, len(scales)), rng)
+            rest = self._trend_less_fit(span, group, everything.evaluator(field, span.spin), rng)
+            field *= scales
+            in_harmonics[:, members] = field
+            at_stations[:, members] += scales * rest
+        spans.add_to(everything.to_harmonics(in_harmonics), span.to_harmonics(at_stations))
+        return everything, in_harmonics
 
 
 def as_coefficients(stations: int, network: Network, sites: Sites, alpha: Floats) -> Floats:
     """Return the coefficients in ``StationFunctions`` of so many stations, for a group's alpha."""
-    each = len(network.noise)
-    everywhere = np.zeros((*alpha.shape[:-1], stations, each))
-    everywhere[..., network.stations, :] = alpha.reshape(*alpha.shape[:-1], -1, each)
-    trends = alpha @ sites.trends.T @ network.trends  # (M6)
+    components = len(network.noise)
+    everywhere = np.zeros((*alpha.shape[:-1], stations, components))
+    everywhere[..., network.stations, :] = alpha.reshape(*alpha.shape[:-1], -1, components)
+    trends = alpha @ sites.trends.T @ network.trend_root  # (M6)
     return np.concatenate([trends, everywhere.reshape(*alpha.shape[:-1], -1)], axis=-1)

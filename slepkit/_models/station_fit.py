@@ -48,7 +48,8 @@ def fit_vector(
         region and basis. Those with the same points and ``sigma`` also share the prior's shape
         and the stations' relative weights. Each has its own rotation, amplitude and noise.
     sigma
-        Stated standard errors. The fit adds a common ``noise`` to them in quadrature.
+        Stated standard errors. The fit adds a common ``noise`` to them in quadrature, and then
+        scales the sums by one factor near 1.
     region
         A :class:`Cap` or a :class:`Region`; points outside are not used. By default it is a cap
         a twentieth wider than the smallest round the points, or the globe if that passes 130°.
@@ -104,6 +105,18 @@ def fit_scalar(
     return _fit(data, sigma is not None, region, lmax, robust, progress)
 
 
+def _in_smaller_space(
+    table: Table, screened: screening.Screened, region: Cap | Region, lmax: int
+) -> pipeline.Method[Any, StationModel[Any]]:
+    counted, components = screened.counted(), len(table.values)
+    functions = resolution.functions(region._cap, lmax, spin=components - 1)
+    if components * counted.sum(axis=1).max() <= functions:
+        return InData(table, region, lmax, screened.anywhere)
+    groups, way_out = len(table.groups(counted)), "lower lmax, or leave it out"
+    pipeline.require_room(functions, groups, f"a fit at lmax={lmax}", way_out)
+    return InFunctions(table, region, lmax)
+
+
 def _fit(
     data: samples.Samples,
     stated: bool,
@@ -115,27 +128,18 @@ def _fit(
     screening.require_options(region, robust)
     table, spin = Table(data, stated), len(data.values) - 1
     screened = screening.screen(table, region, _NEED, copies=True)
-    counted, anywhere = screened.counted, screened.points
     if region is None:
-        tight = table.cap_round(anywhere)
+        tight = table.cap_round(screened.anywhere)
         radius = _MARGIN * tight.radius_deg if tight.radius_deg < _NEARLY_GLOBAL else 180
         region = Cap(radius, tight.lat, tight.lon)
 
-    groups, values = table.groups(counted), (spin + 1) * int(counted.sum(axis=1).max())
     default = None
     if lmax is None:
-        default = resolution.default(table, screened, region._cap, groups)
+        default = resolution.default(table, screened, region._cap)
         lmax = default.lmax
     lmax = checks.indices(lmax, 0, spin)[0]
 
-    method: pipeline.Method[Any, StationModel[Any]]
-    functions = resolution.functions(region._cap, lmax, spin)
-    if values <= functions:
-        method = InData(table, region, lmax, anywhere)
-    else:
-        way_out = "lower lmax, or leave it out"
-        pipeline.require_room(functions, len(groups), f"a fit at lmax={lmax}", way_out)
-        method = InFunctions(table, region, lmax)
+    method = _in_smaller_space(table, screened, region, lmax)
     model, report = pipeline.run(table, screened, method, robust, progress)
     if default:
         resolution.warn_if_unresolved(default, region._cap, screened, report)

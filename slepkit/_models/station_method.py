@@ -20,11 +20,11 @@ from .._solver.cap import Cap, Domain
 from .._solver.recurrence import Colatitudes
 from . import pipeline, resolution, station_errors, station_prior
 from .neighbourhoods import nearest_others
-from .screening import without_blunders
+from .screening import without_blunders, without_worst
 from .station_errors import Network, StationCovariance
 from .station_functions import StationFunctions
 from .station_prior import TREND, Prior, by_station
-from .station_search import Search, Stations
+from .station_search import Stations, StationSearch
 from .stations import StationModel
 from .table import Measurements, Table
 from .weighted import Weighted, weighted
@@ -50,17 +50,17 @@ class _Scaled(NamedTuple):
     """Fields with their trend and size taken out, so that no unit or offset can sway the fit."""
 
     stations: Stations
-    turn: Floats  # from the trend functions to the stations' orthonormal ones
-    trends: Floats  # (field, trend function): what was taken out
-    sizes: Floats
+    orthonormal: Floats  # the stations' orthonormal trends, as rows of the trend functions
+    removed: Floats  # (field, trend function): the coefficients of the trend that was taken out
+    sizes: Floats  # the root mean square of what each field had left
 
 
-class Solved(NamedTuple, Generic[Posterior]):
+class StationFit(NamedTuple, Generic[Posterior]):
     """A row for each field of a group, in the units of the data."""
 
     posterior: Posterior
-    priors: Floats
-    noise: Floats
+    priors: Floats  # (field, member of Prior)
+    noise: Floats  # the standard deviation beyond sigma
 
 
 class _Problem(NamedTuple):
@@ -69,7 +69,7 @@ class _Problem(NamedTuple):
     data: Measurements  # scaled, with the whole noise (M3) as sigma
     scaled: _Scaled
     prior: Prior
-    least: Floats  # the misfit may scale a field's noise down, but not below its stated part
+    least: Floats  # of each field's noise variance, the share that was stated, in the mean
 
 
 class StationMethod(Generic[Posterior]):
@@ -79,24 +79,27 @@ class StationMethod(Generic[Posterior]):
         self._table, self._region, self._lmax = table, region, lmax
         self._cap, self._spin = region._cap, len(table.values) - 1
         self._trends = station_prior.trends(self._cap, self._spin)
-        self._search = Search(self._cap, lmax, self._spin)
+        self._search = StationSearch(self._cap, lmax, self._spin)
+
+    def _stated(self, data: Measurements) -> Floats:
+        return data.sigma if self._table.stated else np.zeros_like(data.sigma)
 
     def _scaled(self, data: Measurements, kept: Flags | slice = slice(None)) -> _Scaled:
         """Take out each field's trend and size, as the points kept show them."""
         plain = self._trends.evaluate(data.lat, data.lon, False)
-        turn = station_prior.orthonormalising(plain)
-        trends, known = turn @ plain, by_station(data.values[..., kept])
+        orthonormal = station_prior.orthonormalising(plain)
+        trends, known = orthonormal @ plain, by_station(data.values[..., kept])
         shares = np.linalg.lstsq(by_station(trends[..., kept]).T, known.T, rcond=None)[0].T
-        values, sigma = data.values - shares @ trends, self._table.stated * data.sigma
+        values, sigma = data.values - shares @ trends, self._stated(data)
 
         sizes = np.sqrt(np.mean(values[..., kept] ** 2, axis=(0, 2)) + np.median(sigma) ** 2)
         sizes = np.maximum(sizes, _LEAST_SHARE * np.abs(known).max(axis=1) + _LEAST_SIZE)
         usual_size = np.exp(np.log(sizes).mean())
         values, variances = values / sizes[:, None], (sigma / usual_size) ** 2
         stations = Stations(data.lat, data.lon, values, variances, trends)
-        return _Scaled(stations, turn, shares @ turn, sizes)
+        return _Scaled(stations, orthonormal, shares @ orthonormal, sizes)
 
-    def believed(self, data: Measurements) -> Flags:
+    def sound(self, data: Measurements) -> Flags:
         """Say which points of one field are no blunders.
 
         Along a fault most points are far from what their neighbours predict. So a second hearing
@@ -113,23 +116,26 @@ class StationMethod(Generic[Posterior]):
             around = np.median(sizes[:, near], axis=2) / ndtri(0.75)  # a Gaussian's median size
             return np.asarray(sizes / np.maximum(around, 1))
 
-        first = without_blunders(misfits, data.lat.size)
+        first = without_blunders(misfits, without_worst(misfits, data.lat.size))
         return first if first.all() else without_blunders(locally, first)
 
-    def solve(self, data: Measurements, progress: bool | None) -> Solved[Posterior]:
+    def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
         scaled = self._scaled(data)
         prior, extra = self._search.best(scaled.stations)
         errors, sizes = np.sqrt(scaled.stations.variances + extra), scaled.sizes
-        least = self._table.stated * np.mean((data.sigma / errors) ** 2) / sizes**2
+        least = np.mean((self._stated(data) / errors) ** 2) / sizes**2
         problem = _Problem(
             data._replace(values=scaled.stations.values, sigma=errors), scaled, prior, least
         )
+        # The search saw only groups. The misfit of all the stations now scales the whole noise by
+        # one last level, which is near 1, and never takes it below `least`.
         posterior, damping, levels = self._posterior(problem, progress)
 
-        priors = np.tile(prior, (sizes.size, 1))
-        priors[:, 0] *= sizes**2 * levels / damping  # the amplitudes
+        amplitudes = prior.amplitude * sizes**2 * levels / damping
+        priors = np.array([prior._replace(amplitude=amplitude) for amplitude in amplitudes])
+        # Adding t to every variance raises the level by t * mean(1 / errors^2). Solve that for t.
         beyond_sigma = sizes * np.sqrt((levels - least) / np.mean(errors**-2))
-        return Solved(posterior, priors, beyond_sigma)
+        return StationFit(posterior, priors, beyond_sigma)
 
     def _posterior(
         self, problem: _Problem, progress: bool | None
@@ -142,7 +148,9 @@ class StationMethod(Generic[Posterior]):
     ) -> tuple[Span, Floats, Uncertainty]:
         raise NotImplementedError
 
-    def model(self, groups: list[Integers], solved: list[Solved[Posterior]]) -> StationModel[Any]:
+    def model(
+        self, groups: list[Integers], solved: list[StationFit[Posterior]]
+    ) -> StationModel[Any]:
         span, coefficients, covariance = self._stacked(groups, [s.posterior for s in solved])
         return StationModel(
             span,
@@ -152,8 +160,8 @@ class StationMethod(Generic[Posterior]):
             _priors=self._table.gathered(groups, [each.priors for each in solved]),
         )
 
-    def predicted(self, model: StationModel[Any], points: Flags, progress: bool | None) -> Floats:
-        return model._values(self._table.lat[points], self._table.lon[points], progress)
+    def predicted(self, model: StationModel[Any], at: Flags, progress: bool | None) -> Floats:
+        return model._values(self._table.lat[at], self._table.lon[at], progress)
 
 
 def cap_functions(cap: Cap, lmax: int, spin: int) -> Weighted:
@@ -183,7 +191,9 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
         super().__init__(table, region, lmax)
         self._weighted = cap_functions(self._cap, lmax, self._spin)
         slepian = self._weighted.functions
-        self._last = slice(len(slepian), None)
+        count = len(slepian) + sum(block.columns.size for block in self._trends.blocks)
+        self._trend_columns = slice(len(slepian), count)
+        # The harmonics that the trend is made of, padded to lmax and moved to the last columns.
         lowest = [
             replace(
                 block,
@@ -201,13 +211,10 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
     ) -> tuple[in_unknowns.Solution, Floats, Floats]:
         prior, scaled, mixing = problem.prior, problem.scaled, np.asarray(self._trends.mixing)
         of_trends = np.zeros((mixing.shape[1],) * 2)  # the gradients of degree 1 are no trend
-        of_trends[: len(mixing)] = TREND * scaled.turn @ mixing
+        of_trends[: len(mixing)] = TREND * scaled.orthonormal @ mixing
         roots = self._weighted.roots(prior.variances(self._lmax), prior.balance)
-        size = len(self._functions)
-        blocks = [
-            *((r.columns, r.matrix) for r in roots),
-            (slice(self._last.start, size), of_trends),
-        ]
+        blocks = [(root.columns, root.matrix) for root in roots]
+        blocks.append((self._trend_columns, of_trends))
 
         def rows() -> Iterator[Floats]:
             """Yield them for unknowns whose prior variance is 1, as that of the noise is."""
@@ -222,7 +229,7 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
             return np.hstack([unknowns[:, columns] @ root for columns, root in blocks])
 
         coefficients = scaled.sizes[:, None] * as_coefficients(white.coefficients)
-        coefficients[:, self._last] += scaled.trends @ mixing
+        coefficients[:, self._trend_columns] += scaled.removed @ mixing
         solution = white._replace(
             coefficients=coefficients,
             scales=scaled.sizes[:, None] * white.scales,
@@ -248,12 +255,12 @@ class _Weights(NamedTuple):
 
 
 class InData(StationMethod[_Weights]):
-    """The unknowns are alpha of (M6), one for each value at the ``points`` of the table."""
+    """The unknowns are alpha of (M6), one for each value at the points ``at`` of the table."""
 
-    def __init__(self, table: Table, region: Domain, lmax: int, points: Flags) -> None:
+    def __init__(self, table: Table, region: Domain, lmax: int, at: Flags) -> None:
         super().__init__(table, region, lmax)
-        self._station_of = np.cumsum(points) - 1
-        place, no_priors = (table.lat[points], table.lon[points]), np.empty((0, 4))
+        self._station_of = np.cumsum(at) - 1
+        place, no_priors = (table.lat[at], table.lon[at]), np.empty((0, 4))
         self._span = StationFunctions(
             self._cap, lmax, self._spin, region, *place, no_priors, np.empty(0, dtype=int)
         )
@@ -266,7 +273,7 @@ class InData(StationMethod[_Weights]):
         what = f"a fit to {data.sigma.size:,} values at lmax={self._lmax}"
         checks.require_memory(copies * data.sigma.size**2, what, "lower lmax, or leave it out")
 
-        network = Network(self._station_of[data.points], data.sigma**2, TREND * scaled.turn)
+        network = Network(self._station_of[data.rows], data.sigma**2, TREND * scaled.orthonormal)
         sites = network.sites(self._span, data.lat, data.lon)
         kernel = station_prior.kernel(problem.prior, self._lmax, spin, spin, self._cap.radius_deg)
         signal, noise = station_errors.signal(kernel, sites), by_station(network.noise)
@@ -274,10 +281,10 @@ class InData(StationMethod[_Weights]):
 
         alpha = scaled.sizes[:, None] * found.alpha
         coefficients = station_errors.as_coefficients(self._span.lat.size, network, sites, alpha)
-        coefficients[:, : len(self._trends)] += scaled.trends
-        scales = scaled.sizes * np.sqrt(found.noise / found.damping)
+        coefficients[:, : len(self._trends)] += scaled.removed
+        scales = scaled.sizes * np.sqrt(found.level / found.damping)
         weights = _Weights(problem.prior, network, coefficients, found.damping, scales)
-        return weights, found.damping, found.noise
+        return weights, found.damping, found.level
 
     def _stacked(
         self, groups: list[Integers], posteriors: list[_Weights]

@@ -5,7 +5,7 @@ costs a millisecond, since the addition theorem gives their covariance without a
 """
 
 import math
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.linalg.blas import dgemv
@@ -20,6 +20,8 @@ from .._regions.geometry import unit_vectors
 from .._solver.cap import Cap
 from .neighbourhoods import halvings
 from .station_prior import TREND, Prior, by_component, by_station
+
+Entry = TypeVar("Entry")
 
 _GROUP = 100  # stations: enough to show a decade of scales, and a millisecond's work
 _MOST_GROUPS = 16  # of one scale: more would hardly move five parameters
@@ -46,28 +48,28 @@ class _Belief(NamedTuple):
     high: float
 
 
-class _Trial(NamedTuple):
+class _Trial(NamedTuple, Generic[Entry]):
     """The parameters of the search. The values have size 1, and the corner is times the radius."""
 
-    log_signal: float
-    log_noise: float
-    log_slope: float
-    log_corner: float
-    artanh_balance: float
+    log_signal: Entry
+    log_noise: Entry
+    log_slope: Entry
+    log_corner: Entry
+    artanh_balance: Entry
 
 
 # Only a network of a few stations feels these.
-_BELIEFS = (
-    # A fifth of the variance, within a factor of seven.
-    _Belief(usual=-1.5, leeway=2, low=-16, high=10),
-    # A seventh of the variance, but exact data can take it down to rounding error.
-    _Belief(usual=-2, leeway=3, low=-20, high=3),
-    # 3, the slope of a linear spline, which suits measured fields. It runs from 1 to 12.
-    _Belief(usual=1.1, leeway=0.15, low=0, high=2.5),
-    # Half a radian across the radius, so that the spectrum falls at all the scales in the region.
-    _Belief(usual=-0.7, leeway=1, low=-1.2, high=4),
-    # Gradients and curls alike. Either may have up to 98% of the variance.
-    _Belief(usual=0, leeway=1, low=-2, high=2),
+_BELIEFS = _Trial(
+    # e^-1.5 is a fifth of the values' variance.
+    log_signal=_Belief(usual=-1.5, leeway=2, low=-16, high=10),
+    # e^-2 is a seventh of it, but exact data can take the noise down to rounding error.
+    log_noise=_Belief(usual=-2, leeway=3, low=-20, high=3),
+    # e^1.1 is 3, the slope of a linear spline, which suits measured fields. It runs from 1 to 12.
+    log_slope=_Belief(usual=1.1, leeway=0.15, low=0, high=2.5),
+    # e^-0.7 is half a radian across the radius, so the spectrum falls at all the region's scales.
+    log_corner=_Belief(usual=-0.7, leeway=1, low=-1.2, high=4),
+    # Gradients and curls are alike, and either may have up to 98% of the variance.
+    artanh_balance=_Belief(usual=0, leeway=1, low=-2, high=2),
 )
 
 
@@ -100,6 +102,7 @@ class _Group:
         points = kernels.spinors(stations.lat, stations.lon)
         turns, count = kernels.Turns.between(points, points), len(points)
         self._reading: csr_array = separations.interpolation(turns.far)
+        # The covariance that a table of ones would give: the part that the frames supply.
         frames = np.ones((spin + 1, count, spin + 1, count, spin + 1))
         if spin:
             same, mirrored, none = turns.phase(1, 1), turns.phase(-1, 1), np.zeros_like(turns.far)
@@ -116,32 +119,36 @@ class _Group:
             total += (frame * pairs).reshape(total.shape)
         return np.asarray(total)
 
-    def slopes_in_tables(self, slopes: Floats) -> Floats:
-        """Carry slopes in the covariance back to the tables: the transpose of ``signal``."""
+    def pulled_back(self, derivatives: Floats) -> Floats:
+        """Carry derivatives in the covariance back to the tables: the transpose of ``signal``."""
         orders, _, components, _ = self._frames.shape
-        rows = np.einsum("oscr,scr->osr", self._frames, slopes.reshape(self._frames.shape[1:]))
+        rows = np.einsum("oscr,scr->osr", self._frames, derivatives.reshape(self._frames.shape[1:]))
+        # One pair of stations fills a square of components. The sum down it is done; now across.
         pairs = sum(rows.reshape(orders, -1)[:, part::components] for part in range(components))
         return np.array([part @ self._reading for part in np.asarray(pairs)])
 
 
-class Search:
+class StationSearch:
     """For the stations of one cap, and fields of one spin and bandlimit."""
 
     def __init__(self, cap: Cap, lmax: int, spin: int) -> None:
         self._lmax, self._spin, self._radius = lmax, spin, math.radians(cap.radius_deg)
         self._separations = kernels.Separations(lmax, cap.radius_deg)
-        size = (spin + 3) * (lmax + 1) * self._separations.terms
+        orders = kernels.shares_at_station(spin, 0)
+        copies = len(orders) + 2  # a series for each order, and two more while one is made
+        size = copies * (lmax + 1) * self._separations.terms
         checks.require_memory(size, f"a fit at lmax={lmax}", "lower lmax, or leave it out")
-        orders = kernels.orders_at_station(spin)
         self._series = [self._separations.series(order, spin) for order in orders]
 
         l = np.arange(lmax + 1.0)
         self._squares = l * (l + 1)
-        self._power = (2 * l + 1) / (4 * np.pi)  # a degree's variance at a point, by (M12)
-        self._change = self._power * np.minimum(l * self._radius * _LAG + _LEAST_CHANGE, 1) ** 2
-        self._floor = self._power * (_TABLE_ERROR + _PAIR_ERROR * lmax**2)
+        # Each of these is what one degree gives, for harmonics of variance 1: the variance at a
+        # point by (M12), its share in the signal, and its share in the least noise.
+        at_point = (2 * l + 1) / (4 * np.pi)
+        self._change = at_point * np.minimum(l * self._radius * _LAG + _LEAST_CHANGE, 1) ** 2
+        self._floor = at_point * (_TABLE_ERROR + _PAIR_ERROR * lmax**2)
 
-    def _choice(self, trial: _Trial) -> Choice:
+    def _choice(self, trial: _Trial[float]) -> Choice:
         shape = Prior(
             amplitude=1,
             slope=math.exp(trial.log_slope),
@@ -155,7 +162,7 @@ class Search:
 
     def _shares(self, prior: Prior) -> Floats:
         """Return the factor of each order's table in (M13)."""
-        return np.array([1, -prior.balance][: self._spin + 1])
+        return np.array(list(kernels.shares_at_station(self._spin, prior.balance).values()))
 
     def _tables(self, prior: Prior) -> Floats:
         variances = prior.variances(self._lmax)
@@ -163,8 +170,10 @@ class Search:
         series = np.array([dgemv(1, each.T, variances) for each in self._series])
         return self._shares(prior)[:, None] * self._separations.cosine_sums(series)
 
-    def _gradient(self, trial: _Trial, prior: Prior, in_tables: Floats, in_noise: float) -> Floats:
-        """Carry the slopes of Q back from the tables and the noise to a trial: the chain rule."""
+    def _gradient(
+        self, trial: _Trial[float], prior: Prior, in_tables: Floats, in_noise: float
+    ) -> Floats:
+        """Carry the derivatives of Q back from the tables and the noise to a trial."""
         variances = prior.variances(self._lmax)
         in_series = self._separations.cosine_sums(in_tables)[:, : self._separations.terms]
         by_order = np.array(
@@ -195,10 +204,12 @@ class Search:
         cost, in_tables, in_noise = 0.0, np.zeros_like(tables), 0.0
         for group in groups:
             signal = group.signal(tables)
-            part, slopes = in_data.improbability(signal.copy, group.variances + extra, group.values)
+            part, derivatives = in_data.improbability(
+                signal.copy, group.variances + extra, group.values
+            )
             cost += part
-            in_tables += group.slopes_in_tables(slopes)
-            in_noise += slopes.trace()
+            in_tables += group.pulled_back(derivatives)
+            in_noise += derivatives.trace()
         gradient = self._gradient(trial, prior, in_tables, in_noise)
 
         usual, leeway, _, _ = np.transpose(_BELIEFS)
@@ -215,6 +226,7 @@ class Search:
             chosen += [members[cell] for cell in cells[:: math.ceil(len(cells) / _MOST_GROUPS)]]
             if len(cells) == 1:
                 return [_Group(stations.take(c), self._separations, self._spin) for c in chosen]
+            # Thin evenly along the cells, but leave enough for one whole group.
             members = members[found.order][:: min(len(cells), _THINNING)]
 
     def best(self, stations: Stations) -> Choice:

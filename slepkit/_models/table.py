@@ -17,7 +17,7 @@ _MOST_SHARING = 1024  # fields are solved at once, since their products take roo
 class Measurements(NamedTuple):
     """Some points of some fields that have one design: the same points, with the same sigma."""
 
-    points: Integers  # their places in the table
+    rows: Integers  # where they are in the table
     lat: Floats
     lon: Floats
     values: Floats  # (component, field, point)

@@ -23,14 +23,18 @@ class Root(NamedTuple):
 
     columns: slice
     matrix: Floats
-    directions: Floats  # orthonormal rows: z in terms of the harmonics over their prior sizes
+    directions: Floats  # orthonormal rows: z is these times the harmonics, each over its prior size
 
 
 def _loadings(block: Block, spin: int, balance: float) -> Floats:
     """Return each function's share in the independent parts of a harmonic, as (function, part).
 
     A vector's parts are the real and imaginary ones of a gradient and of a curl. The order -m
-    mirrors the order m in a gradient, and does so with the opposite sign in a curl.
+    mirrors the order m in a gradient, and does so with the opposite sign in a curl:
+
+        c[m] = (gradient + curl) / sqrt(2),   c[-m] = (-1)^m conj(gradient - curl) / sqrt(2).
+
+    A function takes Re(conj(phase) c) of its order, so its shares are the parts of its phase.
     """
     if not spin:
         return np.ones((block.rows.size, 1))
@@ -53,12 +57,18 @@ class Weighted:
         """Return the blocks whose coefficients a prior correlates. Their columns are in a row."""
         coupled: dict[int, list[Block]] = {}
         for block in sorted(self.functions.blocks, key=lambda block: block.columns[0]):
+            # Only a vector field's prior ties the order -m to m.
             key = abs(block.order) if self.functions.spin else block.order
             coupled.setdefault(key, []).append(block)
         return list(coupled.values())
 
     def roots(self, variances: Floats, balance: float = 0) -> list[Root]:
-        """Return the coefficients' covariance (M15) under a prior, block by block."""
+        """Return the coefficients' covariance (M15) under a prior, block by block.
+
+        The functions are H = W^(1/2) U, and the coefficients are H.T W^-1 times the harmonics. So
+        the covariance is D @ D.T, with the ``duals`` D = H.T W^-1 S^(1/2). QR makes D square.
+        A profile ends at lmax, so it goes with the last entries of anything listed by degree.
+        """
         ratios = np.zeros_like(variances)
         np.divide(np.sqrt(variances), self.sizes**2, out=ratios, where=self.sizes > 0)
         roots = []
@@ -87,7 +97,9 @@ class Weighted:
 
 def _functions(cap: Cap, lmax: int, spin: int, vectors: dict[int, Floats]) -> Functions:
     """Return the real functions of these profiles, order by order. A scalar's have m >= 0."""
-    listed = list(vectors) if spin else [0, *(s * m for m in vectors if m for s in (1, -1))]
+    listed = list(vectors)
+    if not spin:  # 0, 1, -1, 2, -2, ...
+        listed = [0, *(sign * m for m in listed[1:] for sign in (1, -1))]
     counts = [len(vectors[m if spin else abs(m)]) for m in listed]
     order, rows = np.repeat(listed, counts), np.concatenate([np.arange(n) for n in counts])
     blocks = real_blocks(spin, (spin + 1) * order.size, order, rows, vectors)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from slepkit._models.screening import originals, places, without_blunders
+from slepkit._models.screening import originals, places, without_blunders, without_worst
 
 
 def test_one_place_has_one_number_however_it_is_written():
@@ -15,7 +15,7 @@ def test_a_row_repeats_another_only_if_place_values_and_sigma_agree():
     values = np.array([[1.0, 1, 1, 1, 1, 1], [2, 2.1, 30, 2, 30, 2]])
     sigma, place = np.ones((2, 6)), np.array([0, 1, 0, 0, 0, 0])
     sigma[1, 5] = 2
-    assert originals(place, np.eye(3)[place], values, sigma).tolist() == [0, 1, 2, 0, 2, 5]
+    assert originals(place, values, sigma).tolist() == [0, 1, 2, 0, 2, 5]
 
 
 def test_small_blunders_are_found_behind_large_ones():
@@ -25,4 +25,6 @@ def test_small_blunders_are_found_behind_large_ones():
     def misfits(kept):
         return (values - values[:, kept].mean()) / values[:, kept].std()
 
-    assert np.flatnonzero(~without_blunders(misfits, 300)).tolist() == list(range(12))
+    assert np.flatnonzero(~without_blunders(misfits, without_worst(misfits, 300))).tolist() == list(
+        range(12)
+    )

@@ -8,12 +8,18 @@ import xarray as xr
 
 import slepkit as sk
 
+# The made-up values are no potential field, and a fit says so.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:the (fit is poor|data see degrees|misfit is .* times sigma, and)"
+)
+
 CAP = sk.Cap(20, 30, 175)  # across the date line
 FITS = {
     "vector basis": lambda *table, sigma: sk.VectorBasis(CAP, 12).fit(*table, sigma=sigma),
     "scalar basis": lambda *table, sigma: sk.ScalarBasis(CAP, 12).fit(*table[:3], sigma=sigma),
     "fit_vector": lambda *table, sigma: sk.fit_vector(*table, sigma=sigma, lmax=20),
     "fit_scalar": lambda *table, sigma: sk.fit_scalar(*table[:3], sigma=sigma, lmax=20),
+    "in the data": lambda *table, sigma: sk.fit_vector(*table, sigma=sigma),
     "fit_potential": lambda lat, lon, east, north, sigma: sk.fit_potential(
         lat, lon, 1.1, east, north, sigma=sigma, reference_radius=1, lmax=12
     ),

@@ -283,7 +283,9 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
                 "region and lmax, or work with their values"
             )
         leading = checks.common_shape(
-            first=self.coefficients[..., 0], second=other.coefficients[..., 0]
+            "pick fields from each, as in first[0] + second[0]",
+            first=self.coefficients[..., 0],
+            second=other.coefficients[..., 0],
         )
         description = self._description.of_sum(other._description, leading)
         if same:
@@ -303,8 +305,8 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
         return self + -other if isinstance(other, Expansion) else NotImplemented
 
     def __mul__(self, factor: float) -> "Expansion[Values]":
-        scaled = checks.single("factor", checks.finite("factor", factor)) * self.coefficients
-        description = self._description.scaled()
+        factor = checks.single("factor", checks.finite("factor", factor))
+        scaled, description = factor * self.coefficients, self._description.scaled(factor)
         return Expansion(self._functions, scaled, _description=description, _layer=self._layer)
 
     __rmul__ = __mul__
@@ -327,9 +329,10 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
 
     def _require_single(self, name: str) -> None:
         if self.coefficients.ndim > 1:
+            index = ", ".join("0" * (self.coefficients.ndim - 1))
             raise ValueError(
                 f"{name} takes one field, not a stack of shape {self.coefficients.shape[:-1]}; "
-                "pick one, as in model[0]"
+                f"pick one, as in model[{index}]"
             )
 
     def _at(self, function: Any, lat: ArrayLike, lon: ArrayLike, progress: bool | None) -> Any:

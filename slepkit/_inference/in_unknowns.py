@@ -132,17 +132,18 @@ def _by_normal_equations(
 
 
 def least_squares(
-    rows: Rows, equations: int, unknowns: int, damping: Damping, stated: bool
+    rows: Rows, equations: int, unknowns: int, damping: Damping, stated: bool, no_gain: float = 0
 ) -> Solution:
     """Minimise |A c - b|^2 + damping |c|^2 for each column b of B, where the damping may be tiny.
 
     ``stated`` says that the rows were divided by real errors, so that the noise is 1 or more.
+    ``no_gain`` is what rounding alone could make of the largest eigenvalue of A.T @ A.
     """
     expected = Expected(evidence.TRUST, 1) if stated else Expected(0, 0)
 
     def solve(found: _Singular) -> Solution:
         gains = found.gains
-        if gains[0] <= 0:
+        if gains[0] <= no_gain:
             raise ValueError("every function of the basis vanishes at these points; raise count")
         if damping == 0 and gains[-1] <= (4 * _EPS) ** 2 * gains[0]:
             raise ValueError(

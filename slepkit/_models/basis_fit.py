@@ -16,6 +16,8 @@ from .._input.checks import Flags, Floats, Integers
 from . import pipeline, screening
 from .table import Measurements, Table
 
+_ZERO = 1e-14  # the functions have unit norm, so a value this small is rounding error
+
 
 @dataclass(frozen=True)
 class _InBasis:
@@ -36,6 +38,7 @@ class _InBasis:
             len(self.functions),
             self.damping,
             self.table.stated,
+            no_gain=float(np.sum((_ZERO / data.sigma) ** 2)),
         )
 
     def model(self, groups: list[Integers], solved: list[Solution]) -> Expansion[Any]:

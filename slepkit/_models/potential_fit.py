@@ -115,7 +115,7 @@ def fit_potential(
     )
     solved, report = pipeline.run(table, screened, method, robust, progress)
     used = table.measurements(np.array([0]), report.used)
-    warn_of_faults(method, solved, used)
+    warn_of_faults(method, solved, used, report.residual[:, 0, used.rows])
     return PotentialModel(
         region or cap,
         reference,

@@ -26,8 +26,9 @@ _DECISIVE = 25  # a fall in Q that chance gives about once in a million
 
 # Other signs and orders are tried if the fit leaves this share of the data, or if neighbours'
 # residuals have this correlation. One is blamed if it is as good as cutting the noise's variance
-# by this factor. Fields from outside the planet mimic a reversed `up`, but gain less than that.
-_POOR, _SMOOTH, _FAR_BETTER = 0.2, 0.2, 1.5
+# by this factor. On Swarm's residuals no wrong candidate gained anything, and a reversed `up`
+# gained 1.35 where the crust is weakest.
+_POOR, _SMOOTH, _FAR_BETTER = 0.2, 0.2, 1.2
 
 # A higher lmax is tried if the data fix the top degree this well, compared with the best degree.
 # It is so many times as high, and a few degrees more, which a low lmax needs to show anything.
@@ -50,7 +51,7 @@ class _Slip(NamedTuple):
 
 
 _CAUSES = {
-    _Slip((0, 1, 2), (1, 1, -1)): "as if down had been passed as up",
+    _Slip((0, 1, 2), (1, 1, -1)): "as if down had been passed as up, or the sources were outside",
     _Slip((1, 0, 2), (1, 1, -1)): "as if north, east and down (NEC) had been passed in that order",
     _Slip((1, 0, 2), (1, 1, 1)): "as if north had been passed before east",
     _Slip((0, 1, 2), (1, -1, 1)): "as if the θ component, which points south, were north",
@@ -143,9 +144,11 @@ def _warned_of_lmax(
     return True
 
 
-def warn_of_faults(method: PotentialMethod, solved: PotentialFit, data: Measurements) -> None:
+def warn_of_faults(
+    method: PotentialMethod, solved: PotentialFit, data: Measurements, residual: Floats
+) -> None:
     """Give the likeliest cause of a poor fit to these points, if it is poor."""
-    residual = method.residual(solved.potential, data) / data.sigma
+    residual = residual / data.sigma
     if np.linalg.norm(residual) <= _EXACT * np.linalg.norm(data.values[:, 0] / data.sigma):
         return
     if _warned_of_slip(method, solved, data, residual):

@@ -35,7 +35,10 @@ from .station_prior import Prior, by_component, by_station
 # point are merged, which leaves about a thousand values.
 _MOST_EXACT = 3000
 _TILE = 200  # values: the points that are nearest to their stations share one merged network
-_OPENING = 0.5  # stations are merged if their width is under this share of their distance
+
+# Stations are merged if their width is under this share of their distance. On radar, GNSS and wind
+# networks the errors were then within 1% at most points, and at worst 10% too large, in a gap.
+_OPENING = 0.3
 
 _STRIP = 256  # stations: the covariance is made in strips that stop at its diagonal
 _FEWEST_TARGETS = 512  # in a batch, for a triangular solve to run at full speed

@@ -15,8 +15,10 @@ from pyshtools.gravmag import MakeMagGridPoint
 
 import slepkit as sk
 from slepkit import fit_potential
-from slepkit._models.potential_fields import Places, field_of
+from slepkit._models.potential_fields import Places, field_of, fields_of, visible
+from slepkit._models.potential_prior import PotentialSearch
 from slepkit._solver.cap import geographic
+from tests.models import dense
 
 A = 6371.2
 NAMES = ("east", "north", "up")
@@ -327,3 +329,56 @@ def test_heights_and_mixed_units_are_refused(small, model, radius):
 def test_bad_arguments_are_named(small, change, error, message):
     with pytest.raises(error, match=message):
         fit_potential(*small[:2], **{"radius": small[2], "up": small[5], **SMALL, **change})
+
+
+def test_pyshtools_gets_metres_and_nanotesla_where_the_units_are_known(small, model):
+    planet = {**SMALL, "reference_radius": A * u.km}
+    coeffs = fit_potential(*small[:3], *(1e-9 * np.array(small[3:]) * u.T), **planet).to_pyshtools()
+    assert coeffs.r0 == pytest.approx(1e3 * A)
+    assert_allclose(coeffs.coeffs, model.to_pyshtools().coeffs, atol=1e-5)
+    with pytest.warns(UserWarning, match="data are in 'mGal'"):
+        gravity = fit_potential(*small[:3], *(np.array(small[3:]) * u.mGal), **SMALL).to_pyshtools()
+    assert_allclose(gravity.coeffs, model.to_pyshtools().coeffs)
+
+
+def test_a_grid_holds_the_field_and_its_errors_at_one_radius(small, tmp_path):
+    planet = {**SMALL, "reference_radius": A * u.km}
+    model = fit_potential(*small[:3], *(np.array(small[3:]) * u.nT), **planet)
+    model.grid(1e3 * (A + 200) * u.m, spacing=4).to_netcdf(tmp_path / "grid.nc", engine="scipy")
+    grid = xr.load_dataset(tmp_path / "grid.nc", engine="scipy")
+    point = grid.sel(lat=8, lon=12)
+    assert_allclose([point[name] for name in NAMES], model.evaluate(8, 12, A + 200))
+    assert_allclose([point[f"{n}_error"] for n in NAMES], model.standard_error(8, 12, A + 200))
+    assert (grid.radius, grid.radius.units, grid.up_error.units) == (1e3 * (A + 200), "m", "nT")
+    assert np.isnan(grid.up[0, 0]) and model.grid(A, 20).radius.units == "km"
+    with pytest.raises(TypeError, match="radius must be one number"):
+        model.grid([A, A + 1])
+
+
+@pytest.mark.parametrize("parameters", [[7.0, 0.4], [6.0, -0.3, 9.0, 0.7]])
+def test_the_search_has_the_marginal_likelihood_and_its_true_gradient(parameters, rng):
+    lat, lon, radius, *_ = survey(sk.Cap(10, 30, 40), 12, 2, 8)
+    at, data = Places(lat, lon, radius / A), rng.normal(size=36) * np.arange(1, 37)
+    functions = visible(sk.Cap(10, 30, 40), 2, 8, at.radius)
+    ((_, fields),) = fields_of(functions.functions, at, False)
+    rows = np.vstack([np.hstack(list(fields)), data])
+    search = PotentialSearch(functions, 2, rows @ rows.T, 36)
+
+    l, (values, east, north) = dense.scalars(8, lat, lon)
+    design = np.hstack([-east, -north, (l + 1)[:, None] * values])
+    design *= np.tile(at.radius, 3) ** -(l[:, None] + 2.0)
+    level, slope, *deep = parameters
+    power = np.exp(level) * ((l + 0.5) / 2.5) ** -slope
+    power += np.exp(deep[0] - deep[1] * (l - 2)) if deep else 0
+    total = design.T * ((l >= 2) * power / (l + 1) / (2 * l + 1) ** 2) @ design + np.eye(36)
+    q = 36 * np.log(data @ np.linalg.solve(total, data)) + np.linalg.slogdet(total)[1]
+
+    cost, gradient = search.improbability(np.array(parameters))
+    assert cost == pytest.approx(q + slope**2, abs=1e-4)
+    expected = dense.differences(lambda p: search.improbability(p)[0], np.array(parameters))
+    assert_allclose(gradient, expected, rtol=1e-5)
+
+
+def test_two_heights_over_one_place_are_two_points():
+    model = fit_potential([5, 5, 5], [9, 9, 9], [A, A + 300, A], up=[2, 2, 2], **SMALL)
+    assert model.points_used == 2

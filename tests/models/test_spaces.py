@@ -163,7 +163,8 @@ def test_merging_far_stations_hardly_moves_the_errors(spin, survey, scatter, mon
     merged = np.array(model.standard_error(*at))
     assert 0 < np.median(abs(merged / exact - 1)) < 0.005
     assert_allclose(merged, exact, rtol=0.03)
-    assert_allclose(model.standard_error(at[0][7], at[1][7]), merged[..., 7], rtol=1e-9)
+    # A variance is a difference of numbers that are 1e6 times as large, and is rounded as they are.
+    assert_allclose(model.standard_error(at[0][7], at[1][7]), merged[..., 7], rtol=1e-7)
 
 
 def test_a_model_is_stored_without_its_covariance(survey):

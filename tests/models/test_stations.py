@@ -1,4 +1,5 @@
 import pickle
+import re
 from functools import cache
 
 import numpy as np
@@ -220,11 +221,74 @@ def test_constant_values_give_a_constant(value):
     assert model.noise < 1e-9 and not model.set_aside.any()
 
 
-def test_a_far_station_or_a_tiny_network_gets_a_warning(monkeypatch):
-    monkeypatch.setattr("slepkit._models.resolution._MOST", 300)
-    with pytest.warns(UserWarning, match="pass a region"):
-        model = sk.fit_scalar(np.r_[LAT, -30], np.r_[LON, 100], np.r_[VALUES[0], 0])
-    assert rms(mapped(model) - truth(*PROBES)[0]) < 0.3 * VALUES[0].std()
+def test_a_far_station_does_not_coarsen_the_map():
+    model = sk.fit_scalar(np.r_[LAT, -30], np.r_[LON, 100], np.r_[VALUES[0], 0])
+    assert rms(mapped(model) - mapped(plain(1))) < NOISE / 2
+
+
+def test_a_strip_is_resolved_as_well_as_by_a_spline(rng):
+    lon, across = rng.uniform((0, -0.15), (25, 0.15), (700, 2)).T
+    lat, exact = 50 + 3 * np.sin(lon / 8) + across, np.sin(9 * lon) * np.cos(12 * across)
+    values, points = rng.normal(exact, NOISE), unit_vectors(lat, lon)
+    model = sk.fit_scalar(lat[100:], lon[100:], values[100:])
+    splines = [
+        RBFInterpolator(points[100:], values[100:], kernel="linear", smoothing=s)(points[:100])
+        for s in np.geomspace(1e-7, 1e-3, 5)
+    ]
+    best = min(rms(spline - exact[:100]) for spline in splines)
+    assert rms(model.evaluate(lat[:100], lon[:100]) - exact[:100]) < best
+    assert 100 < model.grid().sizes["lat"] <= 342
+
+
+def test_too_many_stations_get_a_warning_only_if_they_show_more_and_its_advice_works(
+    monkeypatch, rng
+):
+    monkeypatch.setattr("slepkit._models.resolution._MOST_VALUES", 600)
+    monkeypatch.setattr("slepkit._models.resolution._MOST_SHARED", 300)
+    monkeypatch.setattr("slepkit._models.resolution._BUDGET", 150)
+    lat, lon = rng.uniform((35, 20), (45, 33), (900, 2)).T
+    smooth = rng.normal(np.sin(lat / 4), NOISE)
+    rough = smooth + 0.3 * np.sin(4 * lat) * np.cos(3 * lon)
+    assert sk.fit_scalar(lat, lon, smooth).coefficients.size < 400
+    with pytest.warns(UserWarning, match="show detail.*pass a region") as caught:
+        assert sk.fit_scalar(lat, lon, rough).noise > 2 * NOISE
+    lmax = int(re.search(r"pass lmax=(\d+)", str(caught[0].message))[1])
+    assert sk.fit_scalar(lat, lon, rough, lmax=lmax).noise < 1.3 * NOISE
+    part = sk.Cap(4, 40, 26)
+    assert sk.fit_scalar(lat, lon, rough, region=part).noise < 1.3 * NOISE
+    with pytest.warns(UserWarning, match="show detail"):
+        sk.fit_scalar(lat[:500], lon[:500], [smooth[:500], rough[:500]])
+
+
+def test_a_fit_too_large_for_the_memory_is_refused_in_either_space(monkeypatch, rng):
+    monkeypatch.setattr("slepkit._input.checks.installed_memory", lambda: 2e7)
+    lat, lon, values = rng.uniform(0, 10, (3, 3000))
+    for lmax in 500, 1500:
+        with pytest.raises(MemoryError, match="lower lmax"):
+            sk.fit_scalar(lat, lon, values, lmax=lmax)
+    assert sk.fit_scalar(lat, lon, values, lmax=100).points_used == 3000
+
+
+def test_a_grid_is_blank_far_from_each_fields_own_stations():
+    values = np.array([VALUES[0], np.where(LAT < 40, VALUES[1], np.nan)])
+    model = sk.fit_scalar(LAT, LON, values)
+    whole, near = model.grid(0.5), model.grid(0.5, max_distance=0.6)
+    nodes = unit_vectors(*np.meshgrid(whole.lat, whole.lon, indexing="ij"))
+    cosines = np.where(np.isnan(values)[:, None, None], -1, nodes @ unit_vectors(LAT, LON).T)
+    expected = whole.where(whole["values"].copy(data=cosines.max(-1) > np.cos(np.radians(0.6))))
+    np.testing.assert_allclose(near.to_dataarray(), expected.to_dataarray(), atol=1e-7)
+    np.testing.assert_array_equal(model[1]._stations[0], np.sort(LAT[LAT < 40]))
+    with pytest.raises(ValueError, match="111 km"):
+        model.grid(max_distance=500)
+
+
+@pytest.mark.parametrize("shift", [-90, 270, 160])
+def test_the_default_region_keeps_the_stations_longitudes(shift):
+    lon = sk.fit_scalar(LAT, LON + shift, VALUES[0]).grid(1).lon
+    assert lon.min() < LON.min() + shift < LON.max() + shift < lon.max() < lon.min() + 25
+
+
+def test_a_tiny_network_gets_a_warning():
     with pytest.warns(UserWarning, match="method for the plane"):
         assert fit(LAT / 5000, LON / 5000, VALUES).lmax == 10_000
 

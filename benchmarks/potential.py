@@ -6,6 +6,7 @@ With --all, it also takes all three components, which needs two minutes and 4 GB
 
 import sys
 import time
+from functools import partial
 from importlib.metadata import distribution
 
 import numpy as np
@@ -14,7 +15,7 @@ from pyshtools.legendre import PlmBar_d1
 from scipy.linalg import solve
 
 import slepkit as sk
-from benchmarks.timing import heading, row
+from benchmarks.timing import heading, megabytes, row, seconds
 from slepkit._input.checks import Floats
 from slepkit._solver.cap import geographic
 
@@ -88,5 +89,20 @@ def main(everything: bool = False) -> None:
         row(count * len(components), ours, theirs, ours / theirs, *(f"{e:.1%}" for e in errors))
 
 
+def along_tracks() -> None:
+    """Time and memory as passes are added. The noise has a correlation of 0.98 from row to row."""
+    heading("`fit_potential` with `track`, degrees 16 to 60", "points", "seconds", "peak MB")
+    rng, steps = np.random.default_rng(0), np.linspace(-10, 10, 20)
+    for passes in 100, 400, 1600:
+        lat, lon = np.broadcast_arrays(steps, rng.uniform(-10, 10, (passes, 1)))
+        radius, track = np.broadcast_arrays(A + 400 + 0 * lat, np.arange(passes)[:, None])
+        correlations = 0.98 ** np.abs(np.arange(20)[:, None] - np.arange(20))
+        noise = rng.multivariate_normal(np.zeros(20), correlations, (3, passes))
+        planet = {"reference_radius": A, "lmin": LMIN, "lmax": 60}
+        job = partial(sk.fit_potential, lat, lon, radius, *noise, track=track, **planet)
+        row(f"{lat.size:,}", *seconds(job, repeats=1), round(megabytes(job)))
+
+
 if __name__ == "__main__":
     main("--all" in sys.argv)
+    along_tracks()

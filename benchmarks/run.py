@@ -7,9 +7,11 @@ from importlib.metadata import version
 from benchmarks import fields, potential, regions, solver, stations
 
 if __name__ == "__main__":
-    packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "scipy", "pyshtools", "ducc0"))
+    names = "numpy", "scipy", "pyshtools", "ducc0", "scikit-learn"
+    packages = ", ".join(f"{name} {version(name)}" for name in names)
     machine = f"{os.cpu_count()} cores, {platform.machine()}"
     print(f"{machine}, Python {platform.python_version()}, {packages}")
     for part in solver, fields, stations, regions:
         part.main()
     potential.main(everything=True)
+    potential.along_tracks()

@@ -1,6 +1,8 @@
-"""The fit to stations beside SciPy's splines: its errors, its time and its memory."""
+"""The fit to stations beside splines and scikit-learn: its errors, its time and its memory."""
 
+import pickle
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,6 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import RBFInterpolator, RegularGridInterpolator
 from scipy.stats import gmean
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
 import slepkit as sk
 from benchmarks.timing import heading, megabytes, row, seconds
@@ -44,6 +49,14 @@ def spline(
     return lambda lat, lon: best(unit_vectors(lat, lon)).T
 
 
+def process(lat: Floats, lon: Floats, values: Floats) -> GaussianProcessRegressor:
+    """Return scikit-learn's Gaussian process on unit vectors, its parameters the most likely."""
+    kernel = ConstantKernel() * Matern(nu=1.5) + WhiteKernel()
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        peer = GaussianProcessRegressor(kernel, normalize_y=True)
+        return peer.fit(unit_vectors(lat, lon), values.T)
+
+
 def survey(cap: sk.Cap, month: str, size: int) -> tuple[Floats, Floats, Floats]:
     """Scatter stations evenly over a cap, read the gridded wind at them, and add noise."""
     rng, winds = np.random.default_rng(size), np.load(WINDS)
@@ -57,13 +70,15 @@ def survey(cap: sk.Cap, month: str, size: int) -> tuple[Floats, Floats, Floats]:
 
 
 def held_out(lat: Floats, lon: Floats, values: Floats, folds: NDArray[np.int64]) -> list[float]:
-    """Return the errors of the fit and of two splines, and the share within two standard errors."""
-    misfits, spread = np.empty((3, *values.shape)), np.empty_like(values)
+    """Return the errors of the fit and three rivals, and the share within two standard errors."""
+    misfits, spread = np.empty((4, *values.shape)), np.empty_like(values)
     for out in (folds == fold for fold in range(4)):
         known, where = (lat[~out], lon[~out], values[:, ~out]), (lat[out], lon[out])
         model = sk.fit_vector(*known[:2], *known[2])
         rivals = model.evaluate, spline(*known), spline(*known, "thin_plate_spline")
-        misfits[..., out] = [values[:, out] - rival(*where) for rival in rivals]
+        guesses = [rival(*where) for rival in rivals]
+        guesses.append(process(*known).predict(unit_vectors(*where)).T)
+        misfits[..., out] = values[:, out] - np.array(guesses)
         spread[:, out] = np.hypot(model.standard_error(*where), model.noise)
     return [*np.sqrt(np.mean(misfits**2, axis=(1, 2))), np.mean(abs(misfits[0]) < 2 * spread)]
 
@@ -72,7 +87,7 @@ def accuracy() -> None:
     heading(
         f"Held-out error on the winds, from 160 stations with {NOISE:g} m/s of noise",
         *("region", "month", "held out", "m/s", "over linear spline", "over thin-plate spline"),
-        "within two standard errors",
+        *("over scikit-learn", "within two standard errors"),
     )
     ratios = []
     for (name, cap), month in zip(CAPS.items(), ("july", "january") * 2, strict=True):
@@ -87,12 +102,37 @@ def accuracy() -> None:
 
 
 def cost() -> None:
-    heading("Time of `fit_vector`", "stations", "seconds", "cross-validated spline", "ratio")
-    for size in 300, 1000, 2000, 3000:
-        lat, lon, values = survey(CAPS["Asia"], "july", size)
-        jobs = partial(sk.fit_vector, lat, lon, *values), partial(spline, lat, lon, values)
-        ours, theirs = seconds(*jobs, repeats=1)
-        row(size, ours, theirs, ours / theirs)
+    targets = survey(CAPS["Asia"], "july", 10_000)[:2]
+
+    def our_map(lat: Floats, lon: Floats, values: Floats) -> object:
+        model = sk.fit_vector(lat, lon, *values)
+        return model.evaluate(*targets), model.standard_error(*targets)
+
+    def their_map(lat: Floats, lon: Floats, values: Floats) -> object:
+        return process(lat, lon, values).predict(unit_vectors(*targets), return_std=True)
+
+    def spline_map(lat: Floats, lon: Floats, values: Floats) -> object:
+        return spline(lat, lon, values)(*targets)
+
+    heading(
+        "A fit, and values with standard errors at 10,000 points",
+        *("stations", "lmax", "seconds", "over scikit-learn", "over the spline, with no errors"),
+        "pickle (MB)",
+    )
+    for size, repeats in (300, 5), (1000, 3), (3000, 1):
+        table = survey(CAPS["Asia"], "july", size)
+        jobs = (partial(job, *table) for job in (our_map, their_map, spline_map))
+        ours, *theirs = seconds(*jobs, repeats=repeats)
+        model = sk.fit_vector(*table[:2], *table[2])
+        row(size, model.lmax, ours, *(ours / t for t in theirs), len(pickle.dumps(model)) / 1e6)
+
+    heading("120 months at 200 stations, each with its own gaps", "seconds", "peak MB")
+    (lat, lon, values), rng = survey(CAPS["Asia"], "july", 200), np.random.default_rng(0)
+    months = rng.normal(values[:, None], NOISE, (2, 120, 200))
+    months[:, rng.uniform(size=(120, 200)) < 0.1] = np.nan
+    job = partial(sk.fit_vector, lat, lon, *months, progress=False)
+    row(*seconds(job, repeats=1), round(megabytes(job)))
+
     heading("Many points", "points", "functions", "seconds", "peak MB")
     for size in 10_000, 100_000:
         lat, lon, values = survey(CAPS["Asia"], "july", size)

@@ -42,9 +42,10 @@ class _Order(NamedTuple):
 
 def solve(region: Region, request: Request) -> Ranked:
     lmax, spin = request.lmax, request.spin
-    checks.require_memory((spin + 1) * lmax**3 / 3, f"a belt at lmax={lmax}", "lower lmax")
+    in_eigenvectors = (spin + 1) * lmax**3 / 3  # a square for each order; scalars need only m >= 0
+    checks.require_memory(in_eigenvectors, f"a belt at lmax={lmax}", "lower lmax")
     hemisphere = np.sign(region._cap.lat)  # the cap round a belt is about one of the poles
-    rims = np.sort(90 - hemisphere * np.ravel(region._belts))
+    rims = np.sort(90 - hemisphere * np.ravel(region._belts))  # in degrees from that pole
     sizes = {m: lmax + 1 - max(abs(m), spin) for m in range(-lmax, lmax + 1)}
     jobs = {m: size for m, size in sizes.items() if spin or m >= 0}  # by (12), -m is as m
     solve_orders = partial(_solve_orders, rims, lmax, spin)
@@ -67,7 +68,10 @@ def solve(region: Region, request: Request) -> Ranked:
 
 
 def _rule(rims: Floats, degree: int) -> _Rule:
-    """Return the rule for colatitudes, in degrees, that lead into the region and out by turns."""
+    """Return the rule for a region with rims at these rising colatitudes, in degrees.
+
+    The rims cut the sphere into zones, which are outside and inside by turns.
+    """
     zones = []
     for number, (start, end) in enumerate(zip([0, *rims], [*rims, 180], strict=True)):
         if start < end:  # take the rule of a cap as wide as the zone, and slide it there
@@ -101,7 +105,7 @@ def _solve_order(inside: Floats, outside: Floats) -> _Order:
     vectors = np.hstack([well[:, ::-1], badly])
     sines = np.linalg.norm(outside.T @ vectors, axis=0)
     cosines = np.linalg.norm(inside.T @ vectors, axis=0)
-    angles = np.sort(np.arctan2(sines, cosines))
+    angles = np.sort(np.arctan2(sines, cosines))  # in order already, but for rounding
     by_degree = np.arange(len(vectors))
     return _Order(angles, ties.settled(vectors, ties.runs(angles, _TIE), by_degree).real.T)
 

@@ -26,8 +26,8 @@ class Request:
 
     lmax: int
     spin: int
-    count: int | None  # so many real functions, or if None
-    floor: float  # all whose concentration is at least this
+    count: int | None  # how many real functions, or None for all that reach the floor
+    floor: float  # the least concentration
     executor: Executor | None
     progress: bool | None
 

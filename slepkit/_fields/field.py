@@ -83,18 +83,21 @@ class VectorField(ReadOnlyArrays):
             exact, and the default is the highest degree resolved. Any other grid needs
             ``lmax``, and is fitted by least squares, weighted by area.
         """
-        lat, lon, (u, v), _, _ = samples.arrange(lat, lon, {"east": east, "north": north})
-        lat, lon = np.broadcast_arrays(checks.latitudes(lat), checks.finite("lon", lon))
-        if u.data.shape != lat.shape:
-            raise ValueError(f"east has shape {u.data.shape}; select one time or level first")
-        lmax = None if lmax is None else checks.indices(lmax, 0, 1)[0]
-        return cls._from_alm(analyse(lat, lon, u.data, v.data, lmax))
+        given = samples.arrange(lat, lon, {"east": east, "north": north})
+        lat, lon = np.broadcast_arrays(checks.latitudes(given.lat), checks.finite("lon", given.lon))
+        east, north = (component.data for component in given.components)
+        if east.shape != lat.shape:
+            raise ValueError(f"east has shape {east.shape}; select one time or level first")
+        if lmax is not None:
+            lmax, _, _ = checks.indices(lmax, order=0, spin=1)
+        return cls._from_alm(analyse(lat, lon, east, north, lmax))
 
     @classmethod
     def from_potential(cls, coeffs: "SHCoeffs") -> Self:
         """Return the surface gradient of a ``pyshtools.SHCoeffs``, in any of its conventions."""
         potential = transforms.from_pyshtools(coeffs)
-        lmax = checks.indices(max(1, transforms.lmax_of(potential)), 0, 1)[0]
+        lmax = max(1, transforms.lmax_of(potential))  # a constant gives the field 0, of degree 1
+        checks.require_degree("lmax", lmax, order=0, spin=1)
         gradient = _wavenumbers(lmax) * transforms.resized(potential, lmax)
         return cls._from_alm(np.vstack([gradient, np.zeros_like(gradient)]))
 
@@ -145,7 +148,10 @@ class VectorField(ReadOnlyArrays):
         return potential, stream
 
     def _laplacian(self, row: int, lat: ArrayLike, lon: ArrayLike) -> Floats:
-        """Return that of Φ or of Ψ: by (44), -l(l + 1) times a row over its wavenumber."""
+        """Return the Laplacian of Φ or of Ψ.
+
+        A row holds its coefficients times sqrt(l(l + 1)), and by (44) we want them times -l(l + 1).
+        """
         alm = -_wavenumbers(self.lmax) * self._alm[row : row + 1]
         values: Floats = transforms.synthesize(alm, *samples.positions(lat, lon), 0)[0]
         return values

@@ -13,6 +13,7 @@ from .._solver.cap import Domain
 
 _DOUBLES_PER_POINT = 30  # a grid's layers, its positions, and the evaluator's own arrays
 _DECIMALS = 10  # rounding to these makes 3 * 0.1 the 0.3 that a caller will select by
+_SAME_MERIDIAN = 1e-9  # degrees; ten times that rounding
 
 
 def axes(region: Domain, spacing: float) -> tuple[Floats, Floats]:
@@ -25,7 +26,7 @@ def axes(region: Domain, spacing: float) -> tuple[Floats, Floats]:
     )
     lat = _multiples(spacing, south, north)
     lon = _multiples(spacing, west, east)
-    once_round = lon < lon[0] + 360 - 10.0 ** (1 - _DECIMALS)
+    once_round = lon < lon[0] + 360 - _SAME_MERIDIAN
     return lat[np.abs(lat) <= 90], lon[once_round]
 
 

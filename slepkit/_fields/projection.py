@@ -157,6 +157,7 @@ class _Waves(NamedTuple):
 
 
 def _waves(functions: Functions, roots: int) -> _Waves:
+    """Return the waves, if there is memory for them and for so many ``roots`` after them."""
     lmax = functions.lmax
     size = sum(len(block.columns) for block in functions.blocks)
     numbers: dict[tuple[int, complex], int] = {}  # of the waves, by order and phase
@@ -174,7 +175,7 @@ def _waves(functions: Functions, roots: int) -> _Waves:
         f"carrying the errors of harmonics into {len(functions)} functions",
         "set the errors of the SHCoeffs to None, or project fewer at a time",
     )
-    rotated = np.empty((len(numbers), 2, (lmax + 1) * (lmax + 2) // 2))
+    rotated = np.empty((len(numbers), 2, transforms.column_count(lmax)))
     for (order, phase), number in numbers.items():
         local = transforms.from_harmonics({order: np.full(lmax + 1 - abs(order), phase)}, lmax, 0)
         alm = transforms.rotated(local, functions.cap, to_cap=False)

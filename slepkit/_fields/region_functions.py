@@ -104,7 +104,7 @@ class _Factors(NamedTuple):
 
 
 def _factors(span: Functions) -> _Factors:
-    each = span.spin + 1
+    each = span.spin + 1  # real functions to one complex one
     size = len(span) // each
     order, row = np.empty((2, size), dtype=np.int64)
     phase = np.empty(size, dtype=complex)
@@ -117,9 +117,11 @@ def _factors(span: Functions) -> _Factors:
 
 
 def _rank(factors: _Factors, spin: int) -> Integers:
-    """Rank by the number of nodal lines, and then by falling order.
+    """Return the rank of each of the span's functions, for the rule for ties.
 
-    The cap's own ranking will not do, since rounding can change it.
+    The fewest nodal lines come first, a circle counting as two, and among equals the highest
+    order. By (P8), that count decides the ranking in a tiny cap. The ranking in this cap will not
+    do, because rounding can change it.
     """
     nodal_lines = 2 * factors.row + np.abs(factors.order - spin)
     return np.lexsort((-factors.order, nodal_lines)).argsort()

@@ -35,8 +35,12 @@ def sht() -> Any:
     return checks.optional("ducc0", "transforms").sht
 
 
+def column_count(lmax: int) -> int:
+    return (lmax + 1) * (lmax + 2) // 2
+
+
 def lmax_of(alm: Complexes) -> int:
-    """Return the L for which there are (L + 1)(L + 2) / 2 columns."""
+    """Return the bandlimit whose ``column_count`` an ``alm`` has."""
     return (math.isqrt(8 * alm.shape[1] + 1) - 3) // 2
 
 
@@ -80,7 +84,7 @@ def from_harmonics(harmonics: Harmonics, lmax: int, spin: int) -> Complexes:
     A potential is the mean of a complex series and its conjugate. So each order gives half to its
     own columns, and half to those of the opposite order; an ``alm`` keeps the one with m >= 0.
     """
-    alm = np.zeros((spin + 1, (lmax + 1) * (lmax + 2) // 2), dtype=complex)
+    alm = np.zeros((spin + 1, column_count(lmax)), dtype=complex)
     for order, weights in harmonics.items():
         half = np.outer(_row_weights(spin).conj(), weights) / 2
         columns = _columns(lmax, order, spin)

@@ -17,7 +17,10 @@ Index = Any  # a pandas.Index, which a caller who has labels has imported
 
 @dataclass(frozen=True, eq=False)
 class Argument:
-    """No method changes it, and none copies ``data`` if a view will do."""
+    """Numbers, with their unit and labels.
+
+    Each method returns a new argument, and none copies ``data`` if a view will do.
+    """
 
     name: str
     data: Floats

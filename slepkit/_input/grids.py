@@ -23,7 +23,7 @@ _WAY_OUT = "VectorBasis.fit takes any points"
 
 class Rows(NamedTuple):
     geometry: str  # ducc0's name
-    lmax: int
+    lmax: int  # the highest degree that they resolve
     order: Integers  # the rows as ducc0 wants them
     mirrored: bool  # whether that is from south to north
 
@@ -134,7 +134,7 @@ def rings(lat: Floats, lon: Floats) -> list[Ring]:
     order = np.lexsort((lon, -lat.round(_PARALLEL_DECIMALS)))
     starts = 1 + np.flatnonzero(np.diff(lat[order]) < -_NEXT_PARALLEL_DEG)
     parallels = np.split(order, starts)
-    if lat.size < 2 * len(parallels):
+    if lat.size < 2 * len(parallels):  # scattered points each have a parallel of their own
         raise ValueError(f"the points do not lie on parallels; {_WAY_OUT}")
     rows(lat[[points[0] for points in parallels]])  # refuses a regional grid
 

@@ -100,7 +100,8 @@ def _paired(
     problem = f"{what} of {argument.name} differs from that of {leader.name}"
     made_up = only_counts(ours) or only_counts(theirs)
 
-    if len(ours) == len(theirs) and ours.isin(theirs).all() and theirs.isin(ours).all():
+    same_labels = len(ours) == len(theirs) and ours.isin(theirs).all() and theirs.isin(ours).all()
+    if same_labels:
         if made_up or not may_reorder or not ours.is_unique:
             raise ValueError(
                 f"{problem}: they are in different orders; sort them alike, together with "
@@ -140,7 +141,8 @@ def require_same_coordinates(components: dict[str, Any], others: dict[str, Any])
             problem = f"{name} and {other} differ in their coordinate {key!r}"
             if coordinate.ndim > 0 or is_level_or_time(key, coordinate):
                 raise ValueError(f"{problem}; select them alike, or drop it with .drop_vars")
-            # Text, or a number between two parts of one variable, is what picks the component.
+            # Text such as "u" and "v" is meant to differ, since it picks the component. So is a
+            # number, if the two are slices of one variable.
             if coordinate.dtype.kind in _NUMERIC and ours.name != theirs.name:
                 checks.warn(f"{problem}; if that is meant, drop it with .drop_vars")
 

@@ -124,6 +124,7 @@ def _agree(lat: Argument, lon: Argument, components: Sequence[Argument]) -> bool
     points = shape[-lat.ndim :]
     if lat.ndim == 1:  # one latitude for many longitudes is more likely a slip than a parallel
         return lat.shape == lon.shape == points
+    # Along each axis, one of lat and lon has the full size, and the other has that or 1.
     sizes = zip(lat.shape, lon.shape, points, strict=True)
     return all(
         {along_lat, along_lon} in ({size}, {1, size}) for along_lat, along_lon, size in sizes
@@ -132,7 +133,8 @@ def _agree(lat: Argument, lon: Argument, components: Sequence[Argument]) -> bool
 
 def _is_mesh_of_grid(lat: Argument) -> bool:
     """Say whether the latitude stays the same along one of its two axes."""
-    return any(not (np.abs(np.diff(lat.data, axis=axis)) > 0).any() for axis in (0, 1))
+    changes = (np.abs(np.diff(lat.data, axis=axis)) > 0 for axis in (0, 1))  # never at a NaN
+    return any(not along_axis.any() for along_axis in changes)
 
 
 def _labelled_by_itself(position: Argument, axis: int) -> Argument:
@@ -151,16 +153,21 @@ def sigmas(sigma: Any, layout: Layout) -> list[Argument]:
         return []
     parts = _split(sigma, len(layout.components), {layout.shape, layout.points})
     more = ", one for each value, or a tuple of these with one for each component"
-    return [_fitted(part, layout, layout.shape, more) for part in parts]
+    return [_ready_to_broadcast(part, layout, layout.shape, more) for part in parts]
 
 
 def per_point(argument: Argument, layout: Layout) -> Argument:
     """Return an argument that goes with each point, such as its radius, ready to broadcast."""
-    return _fitted(argument, layout, layout.points, "")
+    return _ready_to_broadcast(argument, layout, layout.points, more_ways="")
 
 
 def _split(sigma: Any, count: int, whole_shapes: set[Shape]) -> list[Argument]:
-    """Split sigma by component. If it has one of the ``whole_shapes``, only a tuple is split."""
+    """Return sigma as one part for each of ``count`` components, or as one part for them all.
+
+    Two numbers might be for east and north, or for two stations. So a tuple always goes by
+    component. A list or a plain array does so only if it has none of the ``whole_shapes``, which
+    are the points' and the values'.
+    """
     if isinstance(sigma, tuple | list) and len(sigma) == count:
         parts = [labels.read("sigma", part) for part in sigma]
         could_be_whole = all((count, *part.shape) in whole_shapes for part in parts)
@@ -174,8 +181,13 @@ def _split(sigma: Any, count: int, whole_shapes: set[Shape]) -> list[Argument]:
     return [whole]
 
 
-def _fitted(argument: Argument, layout: Layout, full: Shape, more_ways: str) -> Argument:
-    """Accept one number, one for each point, or what broadcasts axis for axis to ``full``."""
+def _ready_to_broadcast(
+    argument: Argument, layout: Layout, full: Shape, more_ways: str
+) -> Argument:
+    """Accept one number, one for each point, or what broadcasts axis for axis to ``full``.
+
+    ``more_ways`` ends the error's list of what is allowed.
+    """
     argument = argument.with_dims(layout.dims or _ordered_dims(layout.lat, layout.lon, argument))
     if argument.ndim != len(full):
         argument = argument.without_leading_ones(layout.lat.ndim)

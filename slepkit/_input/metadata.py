@@ -8,6 +8,7 @@ import numpy as np
 
 from . import arrays, labels, units
 from .argument import Argument, Index
+from .arrays import Unit
 from .description import Attributes, Description, plain_labels
 from .packages import is_data_array, is_pandas
 
@@ -91,7 +92,7 @@ def _name_of(index: Index | None) -> str | None:
 
 
 def _selected(components: Sequence[Argument]) -> dict[Hashable, Any]:
-    """Return the one level or time that the values were picked at, or have an axis of."""
+    """Return each level or time that has one value: a scalar coordinate, or an axis of one."""
     source = next((part.source for part in components if part.dims), None)
     if source is None:
         return {}
@@ -108,14 +109,15 @@ def _unit(components: Sequence[Argument], lat: Any) -> str | None:
     declared = [arrays.attributes(_first_part(component.source)) for component in components]
     if any(map(_is_packed, declared)):
         return None  # the attribute gives the unit of the unpacked numbers
-    # Every column inherits the attributes of its table, where an angle is meant for the positions.
-    if isinstance(unit, str) and is_pandas(lat):
-        is_shared = not isinstance(lat.attrs.get("units"), Mapping) and unit == arrays.stated_unit(
-            lat
-        )
-        if is_shared and units.is_angle(unit):
-            return None
-    return units.text(unit)
+    return None if _is_meant_for_positions(unit, lat) else units.text(unit)
+
+
+def _is_meant_for_positions(unit: Unit, lat: Any) -> bool:
+    """Say whether a unit is an angle that the values, like every column, have from their table."""
+    if not isinstance(unit, str) or not is_pandas(lat):
+        return False
+    listed_by_column = isinstance(lat.attrs.get("units"), Mapping)
+    return not listed_by_column and unit == arrays.stated_unit(lat) and units.is_angle(unit)
 
 
 def _is_packed(declared: Mapping[Any, Any]) -> bool:

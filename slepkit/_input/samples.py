@@ -95,10 +95,10 @@ def arrange(lat: Any, lon: Any, named: dict[str, Any], sigma: Any = None, **extr
     for component in components:  # before a change of unit disguises a code
         suspects.require_no_fill(component.name, component.data)
     unit = units.common(component.unit for component in components)
-    standard = next(component.name for component in components if component.unit is unit)
+    unit_owner = next(component.name for component in components if component.unit is unit)
 
     def converted(argument: Argument) -> Argument:
-        return argument.times(units.factor(argument.name, argument.unit, standard, unit))
+        return argument.times(units.factor(argument.name, argument.unit, unit_owner, unit))
 
     return Arranged(
         lat=north.data,

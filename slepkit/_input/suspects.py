@@ -30,6 +30,8 @@ _SIGMA_RATIO = 1e6  # a huge sigma is so many times larger than any value
 _TWO_TURNS = 720  # degrees; a longitude within this is never a code
 
 # What gets a warning. A width is the range of the data without their ends.
+_VALUES_PER_TRIM = 4  # each end is at most a quarter of the values, so that half are left
+_LEAST_TRIM = 2  # with fewer at an end, there are too few values to say what is far from them
 _LEAST_GAP = 50  # nearer than this lie the honest zeros and ones of small quantities
 _WIDTHS_IF_TYPED = 1
 _WIDTHS_IF_REPEATED = 10
@@ -41,7 +43,7 @@ _WIDTHS_OTHERWISE = 1e6  # the tail of a lognormal variable reaches thousands
 _SMALL_MISFIT = 1 / 3  # of sigma; cautious errors are seldom more than three times too large
 _BY_CHANCE = 1e-3  # the probability of so small a misfit, were sigma right
 _LOST_SHARE = 0.1  # of the data's scatter; a fit that leaves less has come to no harm
-_LOST_WITH_FEW = 0.4  # over the number of values, the squared share that a few may lose anyway
+_LOST_WITH_FEW = 0.4  # a sound fit to only n values may leave 0.4 / n of their squared scatter
 
 # A change of unit would not do: -999 metres are as suspect as -999000 millimetres.
 _IF_MEASURED = "fit the values and sigma divided by its size, and scale the result back"
@@ -59,8 +61,8 @@ def require_no_fill(name: str, values: Floats, if_real: str = _IF_MEASURED) -> N
         if np.isinf(code) or _stands_apart(code, rest, codes):
             raise ValueError(f"{name} holds {code:.6g}, which looks like {advice}")
 
-    trim = min(_ENDS, distinct.size // 4)
-    if trim < 2:  # too few values to say what is far from them
+    trim = min(_ENDS, distinct.size // _VALUES_PER_TRIM)
+    if trim < _LEAST_TRIM:
         return
     low, high = distinct[[trim, -trim - 1]].tolist()
     for value in ends:
@@ -114,9 +116,11 @@ def _stands_apart(code: float, rest: Floats, codes: list[float]) -> bool:
         return is_huge and (len(codes) == 1 or min(map(abs, codes)) < _HUGE)
     ratio = _HUGE_RATIO if is_huge else _CODE_RATIO
     far_larger = abs(code) / ratio > np.abs(rest).max()
-    # As -999 among temperatures in kelvin.
-    wrong_sign = code < 0 < rest[0] and rest[0] - code > _CODE_RATIO * np.ptp(rest) > 0
-    return bool(far_larger or wrong_sign)
+    # As -999 among temperatures in kelvin, which is not ten times their size.
+    lowest, spread = rest[0], np.ptp(rest)
+    wrong_sign = code < 0 < lowest
+    far_below = spread > 0 and lowest - code > _CODE_RATIO * spread
+    return bool(far_larger or (wrong_sign and far_below))
 
 
 def _is_doubtful(value: float, widths: float, values: Floats) -> bool:

@@ -31,7 +31,8 @@ _COMPASS = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
-# The arguments that change sign if they are counted towards the south or the west.
+# The arguments that change sign if they are counted towards the south or the west. "south" and
+# "north" are the rims of a belt, and so both are latitudes.
 _REVERSED_BY = {"s": {"lat", "south", "north"}, "w": {"lon", "phi"}}
 
 
@@ -77,13 +78,13 @@ def factor(name: str, unit: Unit, other: str, wanted: Unit) -> float:
     ours, theirs = _size(unit), _size(wanted)
     if ours.kind != theirs.kind and (_is_one(unit) or _is_one(wanted)):
         return 1.0  # beside metres a pure number is bare, though beside percent it is not
-    certain = not isinstance(unit, str) and not isinstance(wanted, str)
-    if certain and (ratio := _ratio(unit, wanted)):
+    are_quantities = not isinstance(unit, str) and not isinstance(wanted, str)
+    if are_quantities and (ratio := _ratio(unit, wanted)):
         return ratio
     if ours.equals(theirs):
         return 1.0
     problem = f"{name} is in '{text(unit)}' and {other} in '{text(wanted)}'"
-    if certain or ours.kind == theirs.kind:
+    if are_quantities or ours.kind == theirs.kind:
         raise ValueError(f"{problem}; give them in one unit, and say so in any units attribute")
     checks.warn(f"{problem}; their numbers are taken to be in one unit")
     return 1.0
@@ -149,6 +150,7 @@ class _Angle(NamedTuple):
 
     @property
     def rests_on_text(self) -> bool:
+        """Whether it would be rescaled on the word of an attribute alone."""
         return isinstance(self.unit, str) and self.scale != 1
 
     @property
@@ -189,6 +191,16 @@ def _sign(angle: _Angle) -> int:
     return -1
 
 
+def _is_contradicted(angle: _Angle, radians: bool, look_like_degrees: bool) -> bool:
+    """Say whether the numbers seem to be in the unit wanted already, whatever their text says."""
+    if not angle.rests_on_text:
+        return False
+    if radians:  # the text says degrees, and the numbers are small enough for radians
+        return angle.scale < 1 and not look_like_degrees
+    # The text says radians, and the numbers are too large for that.
+    return angle.scale > 1 and look_like_degrees
+
+
 def angles(*, radians: bool = False, **named: object) -> list[Floats]:
     """Return angles in degrees or radians. Bare numbers are in that unit already."""
     given = [_angle(name, value, radians) for name, value in named.items()]
@@ -197,11 +209,7 @@ def angles(*, radians: bool = False, **named: object) -> list[Floats]:
     converted = []
     for angle in given:
         scale = angle.scale
-        if radians:
-            contradicted = scale < 1 and not look_like_degrees
-        else:
-            contradicted = scale > 1 and look_like_degrees
-        if angle.rests_on_text and contradicted:
+        if _is_contradicted(angle, radians, look_like_degrees):
             checks.warn(
                 f"the units attribute of {angle.name} says '{angle.unit}', but its values look "
                 f"like {'radians' if radians else 'degrees'} and are taken so; "

@@ -195,10 +195,13 @@ class Boundary(NamedTuple):
         theta, phi, sweep = self.walk(cap, degree)
         orders = highest_order(cap, degree) + 1
         moments = np.zeros((size, orders), dtype=complex)
-        if sweep.sum() <= 0:  # the antipode is inside, so add a loop round it, where each T_k is 1
+        if sweep.sum() <= 0:
+            # The antipode is inside, so add a tiny loop round it. There theta is pi, each T_k is 1,
+            # and only order 0 survives the turn of 2 pi.
             moments[:, 0] = np.pi * 2 * np.pi
         off_centre = np.maximum(theta, _AT_CENTRE)
-        theta_dphi = sweep * off_centre / (2 * np.sin(off_centre / 2) ** 2)
+        one_minus_cosine = 2 * np.sin(off_centre / 2) ** 2
+        theta_dphi = sweep * off_centre / one_minus_cosine
         argument = 2 * theta / math.radians(cap.radius_deg) - 1
         for start in range(0, sweep.size, _BATCH):
             part = slice(start, start + _BATCH)

@@ -133,7 +133,8 @@ def _enclosed(ring: Shape, system: System) -> Shape:
     side = chart.wrapped([plane.mended(shapely.polygons(line))])
 
     # The ring may enclose the other side, as a wide circle in an azimuthal projection does.
-    core = shapely.polygons(ring).buffer(-_WELL_INSIDE * ring.length / 4)
+    size = ring.length / 4  # the side of a square with this perimeter
+    core = shapely.polygons(ring).buffer(-_WELL_INSIDE * size)
     if not core.is_empty:
         lon, lat = _lon_lat(shapely.get_coordinates(core.point_on_surface()), system)[0]
         if not shapely.dwithin(side, shapely.points(chart.short_way(lon), lat), chart.GRID):

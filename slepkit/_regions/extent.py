@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 
 from .._input.checks import Floats
+from .._input.grids import wrapped
 from .._solver.cap import Cap, Domain
 
 if TYPE_CHECKING:
@@ -66,11 +67,12 @@ def bounds(region: Domain) -> Bounds:
 def _span(lines: list[Floats], seam: float) -> tuple[float, float]:
     """Return the west and east of lines, given by the longitudes of their closely spaced points."""
     starts = np.concatenate([lon[:-1] for lon in lines])
-    steps = (np.concatenate([np.diff(lon) for lon in lines]) + 180) % 360 - 180
+    steps = wrapped(np.concatenate([np.diff(lon) for lon in lines]))
     # A step along the seam would belong to both ends of the turn, and its neighbours say enough.
     sideways = np.abs(steps) > _ON_SEAM * np.abs(steps).max()
     starts, steps = starts[sideways], steps[sideways]
 
+    # Each step covers an interval of longitude, which we move into the turn.
     wests = starts + np.minimum(steps, 0)
     wests = wests - 360 * np.floor((wests - seam + _ON_SEAM) / 360)
     easts = wests + np.abs(steps)

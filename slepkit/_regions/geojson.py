@@ -93,10 +93,12 @@ def _polygons(geometry: Geometry) -> list[Polygon]:
     parts = _listed("coordinates", geometry.coordinates)
     polygons = []
     for part in [parts] if geometry.kind == "Polygon" else parts:
-        outer, *holes = _listed("coordinates", part) or [None]
-        if positions := _listed("a ring", outer):
-            holes = [_listed("a ring", hole) for hole in holes]
-            polygons.append([_vertices(ring) for ring in (positions, *holes) if ring])
+        given = _listed("coordinates", part)
+        shell = _listed("a ring", given[0]) if given else []
+        if not shell:  # an empty polygon
+            continue
+        holes = [_listed("a ring", hole) for hole in given[1:]]
+        polygons.append([_vertices(ring) for ring in (shell, *holes) if ring])
     return polygons
 
 

@@ -43,6 +43,7 @@ def read(lat: Any, lon: Any, inside: Any) -> Cells:
 
     touching = columns.after[:-1] == columns.before[1:]
     joined = inside[:, :-1] & inside[:, 1:] & touching  # each cell with the next in its row
+    # A run starts at a cell that is not joined to the last, and ends at one not joined to the next.
     row, first = np.nonzero(inside & ~np.pad(joined, ((0, 0), (1, 0))))
     _, last = np.nonzero(inside & ~np.pad(joined, ((0, 0), (0, 1))))
     lat_before, lat_after = np.clip(rows, -90, 90)[:, row]

@@ -15,6 +15,7 @@ import numpy as np
 
 from .._frozen import ReadOnlyArrays
 from .._input.checks import Flags, Floats
+from .._input.grids import wrapped
 from .._solver.cap import Cap
 from .._storage import stored
 from . import plane, stereographic
@@ -60,7 +61,7 @@ class Picture(ReadOnlyArrays):
         if self.view:
             points = stereographic.projected(self.view, unit_vectors(lat, lon))
             return np.asarray(hits(target, points) != self.inverted)
-        lon = np.mod(lon + 180, 360) - 180
+        lon = wrapped(lon)
         inside: Flags = hits(target, lon, lat)
         on_date_line = lon == -180
         inside[on_date_line] |= hits(target, 180, lat[on_date_line])

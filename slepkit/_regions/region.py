@@ -134,7 +134,8 @@ class Region(ReadOnlyArrays):
     def _new(cls, boundary: Boundary, picture: Picture, seam: float) -> "Region":
         if belts := _belts_of(boundary, picture):
             south, north = belts[0][0], belts[-1][1]
-            cap = Cap(90 - south) if south >= -north else Cap(90 + north, -90)
+            nearer_north_pole = south >= -north
+            cap = Cap(90 - south) if nearer_north_pole else Cap(90 + north, lat=-90)
         else:
             cap = boundary.cap()
         area = boundary.signed_area(cap)
@@ -186,7 +187,9 @@ class Region(ReadOnlyArrays):
             return self._buffered_to([] if shrinks else [(-90, 90)])
         boundary = stereographic.boundary(far.shape, far.view)
         drawn = self._new(boundary, Picture.of(far.shape, far.view), self._seam)
-        return drawn.complement() if far.inverted == shrinks else drawn
+        # Shrinking wants the far pieces, and growing wants the rest. The shape is one or the other.
+        drawn_is_far = not far.inverted
+        return drawn if drawn_is_far == shrinks else drawn.complement()
 
     def _buffered_to(self, belts: Belts) -> "Region":
         return self._from_chart(chart.belts(belts), self._seam, "the buffer leaves nothing of it")
@@ -208,7 +211,8 @@ class Region(ReadOnlyArrays):
             fields["_picture"] = Picture(wkb, fields.pop("_view"), fields.pop("_inverted"))
         super().__setstate__({"_seam": 0.0, **fields})
         if "_seam" not in fields:
-            # Their maps lay about the cap's longitude, which is in [0, 360), or went from -180.
+            # Their maps lay about the cap's longitude, which is in [0, 360), or went all round from
+            # -180. One about a low longitude may reach below 0, and so needs the seam at -180.
             extent = bounds(self)
             if self._cap.lon < 90 or extent.east - extent.west == 360:
                 vars(self).update(_seam=USUAL_SEAM)

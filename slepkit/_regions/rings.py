@@ -49,6 +49,7 @@ def _pole_within(ring: Floats) -> float | None:
     jumps = long & (lengths > _JUMP)
     in_one_hemisphere = (lat > 0).all() or (lat < 0).all()
 
+    # A ring with an edge along a pole has closed itself there, and is flat already.
     if not along_pole.any() and _may_circle_a_pole(steps, long):
         if jumps.any():
             crossing = np.abs(chart.short_way(steps[long])).max()

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._input import checks
 from .._input.checks import Flags, Floats
+from .._input.grids import wrapped
 from .._regions.extent import bounds
 from .._regions.geometry import east_north_up, lat_lon
 from .._solver.cap import Domain, geographic
@@ -110,17 +111,17 @@ class PlainChart:
         """Return the components to the right and to the top."""
         return east, north
 
-    def arrow_size(self, cells: Cells, longest: float) -> dict[str, Any]:
+    def arrow_size(self, cells: Cells, magnitude: float) -> dict[str, Any]:
         """Return the arguments of ``quiver`` that fit an arrow of this magnitude to a cell."""
         columns = cells.x.shape[1]
-        return {"scale": longest * columns / _ARROW_LENGTH, "width": _ARROW_WIDTH / columns}
+        return {"scale": magnitude * columns / _ARROW_LENGTH, "width": _ARROW_WIDTH / columns}
 
     def finish(self, ax: "Axes") -> None:
         """Draw the region's outline, and frame it."""
         west, east, south, north = self.box
         middle = (west + east) / 2
         for lat, lon in self._region._outlines():
-            lon = (lon - middle + 180) % 360 - 180 + middle
+            lon = middle + wrapped(lon - middle)
             gaps = 1 + np.flatnonzero(np.abs(np.diff(lon)) > 180)  # where it leaves by the side
             ax.plot(np.insert(lon, gaps, np.nan), np.insert(lat, gaps, np.nan), **_OUTLINE)
         ax.set(xlim=(west, east), xlabel="longitude (°E)")
@@ -156,7 +157,7 @@ class ProjectedChart:
             self._view = current
 
     def cells(self, across: int) -> Cells:
-        """A region that the map's edge cuts in two fills little of its box, and needs more."""
+        """Make the cells smaller if the region fills little of its box, as one cut in two does."""
         cells = self._cells(self.box, *_shape(self.box.width, self.box.height, across))
         wanted = _LEAST_FILL * across**2
         found = int(cells.inside.sum())
@@ -179,14 +180,14 @@ class ProjectedChart:
         steps = np.array([here - behind, ahead - here])
         lengths = np.linalg.norm(steps, axis=1)
         shorter = np.where(np.isnan(lengths[1]) | (lengths[0] < lengths[1]), *steps)
-        turned = np.array([magnitude, magnitude])  # right already where it is 0 or NaN
+        turned = np.array([magnitude, magnitude])  # an arrow of 0 or NaN stays so in both
         turned[:, moving] *= shorter / np.hypot(*shorter)
         return turned[0], turned[1]
 
-    def arrow_size(self, cells: Cells, longest: float) -> dict[str, Any]:
+    def arrow_size(self, cells: Cells, magnitude: float) -> dict[str, Any]:
         """Sizes are in the map's units, since the view may be far wider than the region."""
         step = self.box.width / cells.x.shape[1]
-        scale = longest / (_ARROW_LENGTH * step)
+        scale = magnitude / (_ARROW_LENGTH * step)
         return {"units": "x", "scale_units": "x", "scale": scale, "width": _ARROW_WIDTH * step}
 
     def finish(self, ax: "Axes") -> None:

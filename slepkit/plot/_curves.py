@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 _LEAST_POINTS = 200
 _POINTS_PER_WAVE = 12
 
+_LARGE_DOT, _SMALL_DOT = 7, 2.5  # points
+_MOST_LARGE_DOTS = 60  # more would run together
+
 
 def spectrum(ranked: Spectrum | Modes, *, ax: "Axes | None" = None) -> "Axes":
     """Plot concentration against rank and mark the Shannon number, as in Fig. 5.
@@ -30,7 +33,7 @@ def spectrum(ranked: Spectrum | Modes, *, ax: "Axes | None" = None) -> "Axes":
     order = ranked.order if isinstance(ranked, Modes) else None
     shannon = shannon_number(ranked.cap, ranked.lmax, order=order, spin=ranked.spin)
     ax = given_or_new(ax)
-    size = 2.5 if len(ranked) > 60 else 7  # many large dots would run together
+    size = _SMALL_DOT if len(ranked) > _MOST_LARGE_DOTS else _LARGE_DOT
     ax.plot(np.arange(1, len(ranked) + 1), ranked.concentration, ".", markersize=size)
     ax.axvline(shannon, color=GREY, linewidth=0.8, linestyle="--")
     name = "N" if order is None else f"N_{{{order}}}"

@@ -15,6 +15,7 @@ from ._charts import Cells
 # not shorten. It is taken where the network is thin, so that clusters do not shorten it either.
 _NEIGHBOUR = 4
 _THIN = 0.8  # the quantile among the stations
+_SAME_PLACE_DECIMALS = 9  # of a unit vector: stations within about 6 mm on the Earth count as one
 
 # In spacings. No point within a square grid is farther than 0.71 from a station.
 _FADE_FROM, _FADE_TO = 0.75, 1.75
@@ -66,9 +67,11 @@ def _spacing(model: StationModel[Any]) -> float | None:
     """Return the spacing in degrees, or None for a model stored without its stations."""
     if model._stations is None:
         return None
-    points = np.unique(unit_vectors(*model._stations).round(9), axis=0)
+    points = np.unique(unit_vectors(*model._stations).round(_SAME_PLACE_DECIMALS), axis=0)
     neighbour = min(_NEIGHBOUR, len(points) - 1)
     chords, _ = KDTree(points).query(points, [neighbour + 1])  # the nearest is the point itself
     spacing = np.degrees(2 * np.arcsin(min(np.quantile(chords, _THIN) / 2, 1)))
-    # Stations along lines crowd each other, yet a bandlimit holds over a quarter wavelength.
-    return float(max(spacing, 90 / max(model.lmax, 1)))
+    # Stations along lines crowd each other, which would make the spacing too short. A bandlimited
+    # field changes little within a quarter of its shortest wavelength, so we allow at least that.
+    quarter_wavelength = 90 / max(model.lmax, 1)
+    return float(max(spacing, quarter_wavelength))

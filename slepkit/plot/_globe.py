@@ -25,6 +25,10 @@ _DARKEST = 1.5  # the shade would be darkest at this many times the peak, so arr
 _FEWEST_ARROWS, _MOST_ARROWS = 19, 25  # across the disc; more could not be told apart
 _WEAKEST_ARROW = 0.22  # as a share of the peak; a shorter one would be all head
 _ARROW_STEPS = 1.5  # the length of the longest arrow, in steps from one to the next
+_ARROW_WIDTH = 0.15  # and the width of every shaft
+_OUTERMOST_ARROW = 0.97  # of the disc's radius; one farther out would lie on its edge
+_ARROWS_PER_WAVENUMBER = 1.5  # k / pi waves cross a disc of radius 1, so each gets nearly five
+_FRAME = 1.02  # of the disc's radius, which leaves room for its own line
 
 
 def vector_field(
@@ -73,28 +77,7 @@ def vector_field(
         interpolation="bilinear",
     )
     disc = ax.add_patch(pyplot.Circle((0, 0), reach, fill=False, color="0.3", linewidth=0.7))
-
-    across = _arrows_across(seen)
-    steps = np.linspace(-reach, reach, across)
-    x, y = np.meshgrid(steps, steps)
-    lat, lon = _seen_at(view, x, y)
-    east, north = np.array(field.evaluate(lat, lon)) / peak
-    eastward, northward, _ = east_north_up(lat, lon)
-    in_space = east[..., None] * eastward + north[..., None] * northward
-    clear_of_edge = np.hypot(x, y) < 0.97 * reach
-    shown = clear_of_edge & (np.hypot(east, north) > _WEAKEST_ARROW)
-    rightward, upward, _ = view @ in_space[shown].T
-    ax.quiver(
-        x[shown],
-        y[shown],
-        rightward,
-        upward,
-        angles="xy",
-        scale_units="xy",
-        scale=across / (2 * reach * _ARROW_STEPS),
-        width=0.15 / across,
-        **ARROWS,
-    )
+    _draw_arrows(ax, field, view, reach, peak, across=_arrows_across(seen))
 
     first_line = len(ax.lines)
     parallels = [Cap(radius) for radius in range(30, 180, 30)]
@@ -105,10 +88,41 @@ def vector_field(
         _draw_outlines(ax, view, region, color="C1", linewidth=1)
     for artist in shade, *ax.lines[first_line:]:
         artist.set_clip_path(disc)
-    frame = -1.02 * reach, 1.02 * reach  # with room for the disc's own line
+    frame = -_FRAME * reach, _FRAME * reach
     ax.set(xlim=frame, ylim=frame)
     ax.set_axis_off()
     return ax
+
+
+def _draw_arrows(
+    ax: "Axes",
+    field: Expansion[tuple[Floats, Floats]] | VectorField,
+    view: Floats,
+    reach: float,
+    peak: float,
+    across: int,
+) -> None:
+    """Draw so many arrows across the disc, each foreshortened as the viewer would see it."""
+    steps = np.linspace(-reach, reach, across)
+    x, y = np.meshgrid(steps, steps)
+    lat, lon = _seen_at(view, x, y)
+    east, north = np.array(field.evaluate(lat, lon)) / peak
+    eastward, northward, _ = east_north_up(lat, lon)
+    in_space = east[..., None] * eastward + north[..., None] * northward
+    clear_of_edge = np.hypot(x, y) < _OUTERMOST_ARROW * reach
+    shown = clear_of_edge & (np.hypot(east, north) > _WEAKEST_ARROW)
+    rightward, upward, _ = view @ in_space[shown].T
+    ax.quiver(
+        x[shown],
+        y[shown],
+        rightward,
+        upward,
+        angles="xy",
+        scale_units="xy",
+        scale=across / (2 * reach * _ARROW_STEPS),
+        width=_ARROW_WIDTH / across,
+        **ARROWS,
+    )
 
 
 def _view(region: Domain | None, center: tuple[float, float] | None) -> tuple[Floats, float]:
@@ -128,13 +142,13 @@ def _seen_at(view: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _arrows_across(seen: Floats) -> int:
-    """Return an odd number that puts up to five arrows on a wavelength of these two images.
+    """Return how many arrows show the waves in these images of east and north.
 
-    On a disc of radius 1, the wavenumber k makes k / pi waves from side to side.
+    The number is odd, so that one arrow stands at the centre.
     """
     slope = np.hypot(*np.gradient(seen, 2 / _PIXELS, axis=(1, 2)))
     wavenumber = np.sqrt(np.sum(slope**2) / (np.sum(seen**2) or 1))
-    count = int(np.clip(1.5 * wavenumber, _FEWEST_ARROWS, _MOST_ARROWS))
+    count = int(np.clip(_ARROWS_PER_WAVENUMBER * wavenumber, _FEWEST_ARROWS, _MOST_ARROWS))
     return count if count % 2 else count + 1
 
 

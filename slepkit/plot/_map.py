@@ -25,12 +25,13 @@ _ERROR_PIXELS = 100  # an error costs far more than a value
 _ARROWS_ACROSS = 18
 
 _LONG_ARROW = 97  # the percentile of speed that fills a cell, so that one peak shrinks no arrows
+_LONGEST_ARROW = 2  # but the peak's own arrow is at most so many times as long as that
 _DARKEST_BLUE = 0.7  # black arrows must show on it
 _NO_DATA = "0.8"  # a grey that is in none of the colour bars
 _ARROW_OPACITY = 0.7  # where the map has faded further, it has no arrows
 
-# As the share of the region that has arrows falls from the first of these to the second, their
-# number holds. Any closer, they could not be read.
+# Where stations cover only a share of the region, the arrows are set closer, so that there are as
+# many as at the first of these shares. Below the second, they would be too close to read.
 _FILLED, _NEARLY_EMPTY = 0.6, 0.2
 
 
@@ -119,15 +120,14 @@ def field_map(
     ax.figure.colorbar(image, cax=bar, label=name if label is None else label)
 
     if is_vector:
-        usual = np.nanpercentile(trusted, _LONG_ARROW) if limits is None else high
-        longest = max(usual, high / 2) or 1.0  # no arrow is longer than twice this
-        # A network that fills little of its region needs its arrows closer together.
+        strong = np.nanpercentile(trusted, _LONG_ARROW) if limits is None else high
+        fills_cell = max(strong, high / _LONGEST_ARROW) or 1.0
         share_shown = visibility.at_least(_ARROW_OPACITY).sum() / max(pixels.inside.sum(), 1)
         crowding = np.sqrt(_FILLED / np.clip(share_shown, _NEARLY_EMPTY, _FILLED))
         cells = chart.cells(round(crowding * _ARROWS_ACROSS))
         shown = reach.of(cells).at_least(_ARROW_OPACITY)
         arrows = chart.arrows(cells, *_sampled(quantity.function, cells, shown))
-        ax.quiver(cells.x, cells.y, *arrows, **chart.arrow_size(cells, longest), **ARROWS)
+        ax.quiver(cells.x, cells.y, *arrows, **chart.arrow_size(cells, fills_cell), **ARROWS)
     chart.finish(ax)
     return ax
 

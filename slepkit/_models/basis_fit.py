@@ -74,7 +74,7 @@ def fit(
 ) -> Expansion[Any]:
     """Fit the ``named`` components. This is plain least squares, so every row counts."""
     damping, size = _checked(damping), len(functions)
-    table = Table(samples.samples(lat, lon, named, sigma), stated=sigma is not None)
+    table = Table(samples.samples(lat, lon, named, sigma), stated=sigma is not None, sort=False)
     need = screening.Need()
     if damping == 0:
         fewest = math.ceil(size / len(named))

@@ -45,16 +45,21 @@ def _order(data: Samples) -> Integers:
 class Table:
     """Samples with one axis of fields and one of points, and the way back to their shape.
 
-    ``stated`` says whether the caller gave ``sigma``, which is otherwise 1.
+    ``stated`` says whether the caller gave ``sigma``, which is otherwise 1. A fit that takes all
+    its rows at once does not depend on their order, and can save the time to ``sort`` them.
     """
 
-    def __init__(self, data: Samples, stated: bool) -> None:
+    def __init__(self, data: Samples, stated: bool, *, sort: bool = True) -> None:
         self.leading, self.description, self.stated = data.leading, data.description, stated
-        self._shape, self.given_at = data.present.shape, _order(data)
+        self._shape, self.given_at = (
+            data.present.shape,
+            _order(data) if sort else np.arange(data.lat.size),
+        )
         self.fields, points = math.prod(self.leading), data.lat.size
 
         def arranged(array: Any, *front: int) -> Any:
-            return array.reshape(*front, points)[..., self.given_at]
+            flat = array.reshape(*front, points)
+            return flat[..., self.given_at] if sort else flat
 
         self.lat: Floats = arranged(data.lat)
         self.lon: Floats = arranged(data.lon)

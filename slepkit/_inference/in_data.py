@@ -34,7 +34,7 @@ def _cholesky(signal: Signal, noise: Floats) -> Floats:
         factor, failed = dpotrf(covariance.T, overwrite_a=1)
         if not failed:
             return np.asarray(factor)
-    raise ValueError("the covariance of the data is not positive definite; give a larger sigma")
+    raise ValueError("the covariance of the data is not positive definite")
 
 
 class Factored(Protocol):

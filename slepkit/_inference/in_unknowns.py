@@ -57,6 +57,7 @@ def gram(batches: Iterable[Floats]) -> Floats:
         else:
             product = np.matmul(rows.T, rows, out=product)
             total += product
+        del rows  # so that no two batches are held at once
     return np.asarray(total)
 
 

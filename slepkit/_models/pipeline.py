@@ -110,6 +110,7 @@ def weighted_rows(
         np.multiply(batch.swapaxes(0, 1), weights, out=rows[:size])
         np.multiply(data.values[..., part].swapaxes(0, 1), weights, out=rows[size:])
         yield rows.reshape(len(rows), -1).T
+        del rows  # before the next batch is made
 
 
 def covariance(table: Table, groups: list[Integers], solved: list[Solution]) -> Covariance:

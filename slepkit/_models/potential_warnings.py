@@ -29,10 +29,12 @@ _DECISIVE = 25  # a fall in Q that chance gives about once in a million
 # by this factor. On Swarm's residuals no wrong candidate gained anything, and a reversed `up`
 # gained 1.35 where the crust is weakest.
 _POOR, _SMOOTH, _FAR_BETTER = 0.2, 0.2, 1.2
+_BETTER_IF_ODD = 3  # for a slip that few would make: of so many, one may suit any poor fit a little
 
 # A higher lmax is tried if the data fix the top degree this well, compared with the best degree.
+# Over Bangui, the degrees above lmax could be seen at 0.24 and not at 0.14.
 # It is so many times as high, and a few degrees more, which a low lmax needs to show anything.
-_WELL_SEEN, _HIGHER, _FEW_MORE = 0.75, 1.25, 3
+_WELL_SEEN, _HIGHER, _FEW_MORE = 0.15, 1.25, 3
 _EXPLAINED = 0.7  # of the residuals' variance: with less left, lmax is why they were correlated
 
 # With this correlation from row to row, the standard errors are a quarter too small.
@@ -51,7 +53,7 @@ class _Slip(NamedTuple):
 
 
 _CAUSES = {
-    _Slip((0, 1, 2), (1, 1, -1)): "as if down had been passed as up, or the sources were outside",
+    _Slip((0, 1, 2), (1, 1, -1)): "as if down had been passed as up",
     _Slip((1, 0, 2), (1, 1, -1)): "as if north, east and down (NEC) had been passed in that order",
     _Slip((1, 0, 2), (1, 1, 1)): "as if north had been passed before east",
     _Slip((0, 1, 2), (1, -1, 1)): "as if the θ component, which points south, were north",
@@ -88,10 +90,12 @@ def _warned_of_slip(
     )
     products = gram(method.rows(potentials, candidates, noise, False))
     costs = improbabilities(products, equations, len(potentials))
-    if costs[0] - min(costs) < max(_DECISIVE, equations * math.log(_FAR_BETTER)):
+    slip, names = slips[int(np.argmin(costs))], [COMPONENTS[k] for k in method.which]
+    usual = slip in _CAUSES or slip.sources == slips[0].sources
+    needed = equations * math.log(_FAR_BETTER if usual else _BETTER_IF_ODD)
+    if costs[0] - min(costs) < max(_DECISIVE, needed):
         return False
 
-    slip, names = slips[int(np.argmin(costs))], [COMPONENTS[k] for k in method.which]
     changes = [
         f"{name}={'-' * (sign < 0)}{names[source]}"
         for name, source, sign in zip(names, *slip, strict=True)
@@ -100,7 +104,8 @@ def _warned_of_slip(
     cause = _CAUSES.get(slip, "as if a sign or the order of the components were wrong")
     checks.warn(
         f"the fit is poor, {cause}; the data fit far better with {', '.join(changes)} "
-        "(or with the opposite of all the components, which the data cannot tell apart)"
+        "(or with the opposite of all the components, which the data cannot tell apart); if "
+        "they are right as given, their sources are not all inside the planet"
     )
     return True
 

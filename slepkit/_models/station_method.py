@@ -35,6 +35,10 @@ Posterior = TypeVar("Posterior")
 # is above its rounding error, and zeros get a size whose square can still be held.
 _LEAST_SHARE, _LEAST_SIZE = 1e-10, 1e-150
 
+# People switch a station off with a huge sigma, and its value may then be anything. That is a sigma
+# so many times the sigma and the range of the best stations: the best tenth, but 3 to 10 of them.
+_SWITCHED_OFF, _BEST, _FEWEST_BEST = 1e3, 10, 3
+
 _NEIGHBOURS = 10  # show how large the misfits are near a station
 
 # The functions are weighted by this spectrum before the prior is known. It is the usual prior.
@@ -53,6 +57,7 @@ class _Scaled(NamedTuple):
     orthonormal: Floats  # the stations' orthonormal trends, as rows of the trend functions
     removed: Floats  # (field, trend function): the coefficients of the trend that was taken out
     sizes: Floats  # the root mean square of what each field had left
+    telling: Flags  # the fields that show more than their sigma, and so have a say in the prior
 
 
 class StationFit(NamedTuple, Generic[Posterior]):
@@ -84,20 +89,34 @@ class StationMethod(Generic[Posterior]):
     def _stated(self, data: Measurements) -> Floats:
         return data.sigma if self._table.stated else np.zeros_like(data.sigma)
 
-    def _scaled(self, data: Measurements, kept: Flags | slice = slice(None)) -> _Scaled:
+    def _switched_on(self, data: Measurements) -> Flags:
+        """Say which stations have a sigma small enough to tell anything."""
+        sigma = self._stated(data).max(axis=0)
+        best = np.argsort(sigma, kind="stable")[: np.clip(sigma.size // _BEST, _FEWEST_BEST, _BEST)]
+        scale = sigma[best].max() + np.ptp(data.values[..., best], axis=-1).max()
+        return np.asarray(sigma <= _SWITCHED_OFF * scale)
+
+    def _scaled(self, data: Measurements, kept: Flags | bool = True) -> _Scaled:
         """Take out each field's trend and size, as the points kept show them."""
+        kept = kept & self._switched_on(data)
         plain = self._trends.evaluate(data.lat, data.lon, False)
         orthonormal = station_prior.orthonormalising(plain)
         trends, known = orthonormal @ plain, by_station(data.values[..., kept])
         shares = np.linalg.lstsq(by_station(trends[..., kept]).T, known.T, rcond=None)[0].T
         values, sigma = data.values - shares @ trends, self._stated(data)
 
-        sizes = np.sqrt(np.mean(values[..., kept] ** 2, axis=(0, 2)) + np.median(sigma) ** 2)
-        sizes = np.maximum(sizes, _LEAST_SHARE * np.abs(known).max(axis=1) + _LEAST_SIZE)
-        usual_size = np.exp(np.log(sizes).mean())
+        left = np.sqrt(np.mean(values[..., kept] ** 2, axis=(0, 2)))
+        least = _LEAST_SHARE * np.abs(known).max(axis=1) + _LEAST_SIZE
+        usual_sigma = np.median(sigma[:, kept])
+        sizes = np.maximum(np.hypot(left, usual_sigma), least)
+        telling = left > np.maximum(usual_sigma, least)
+        if not telling.any():
+            telling = ~telling
+
+        usual_size = np.exp(np.log(sizes[telling]).mean())
         values, variances = values / sizes[:, None], (sigma / usual_size) ** 2
         stations = Stations(data.lat, data.lon, values, variances, trends)
-        return _Scaled(stations, orthonormal, shares @ orthonormal, sizes)
+        return _Scaled(stations, orthonormal, shares @ orthonormal, sizes, telling)
 
     def sound(self, data: Measurements) -> Flags:
         """Say which points of one field are no blunders.
@@ -121,7 +140,8 @@ class StationMethod(Generic[Posterior]):
 
     def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
         scaled = self._scaled(data)
-        prior, extra = self._search.best(scaled.stations)
+        telling = scaled.stations.values[:, scaled.telling]
+        prior, extra = self._search.best(scaled.stations._replace(values=telling))
         errors, sizes = np.sqrt(scaled.stations.variances + extra), scaled.sizes
         least = np.mean((self._stated(data) / errors) ** 2) / sizes**2
         problem = _Problem(
@@ -222,11 +242,15 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
                 for columns, root in blocks:
                     batch.T[columns] = root @ batch.T[columns]
                 yield batch
+                del batch  # before the next is made
 
         white = in_unknowns.solve(rows(), problem.data.sigma.size, problem.least)
 
         def as_coefficients(unknowns: Floats) -> Floats:
-            return np.hstack([unknowns[:, columns] @ root for columns, root in blocks])
+            coefficients = np.empty_like(unknowns)
+            for columns, root in blocks:
+                coefficients[:, columns] = unknowns[:, columns] @ root
+            return coefficients
 
         coefficients = scaled.sizes[:, None] * as_coefficients(white.coefficients)
         coefficients[:, self._trend_columns] += scaled.removed @ mixing

@@ -1,9 +1,10 @@
 """Slepian functions weighted by degree, (M14): the few that hold what a fit can see of a prior.
 
 Those of (75) have the most energy in a cap for their energy on the sphere. A prior expects little
-of the high degrees, so here each degree is first scaled by its expected size. Hardly more
-functions than the Shannon number then reach the rim. For a potential, what is seen is the field
-above the cap, and these are the altitude-cognizant functions of Plattner and Simons (2017).
+of the high degrees, so here each degree is first scaled by its expected size. The Shannon
+number of them, and a ring more at the rim, then hold the prior in the cap. For a potential, what is
+seen is the field above the cap, and these are the altitude-cognizant functions of Plattner and
+Simons (2017).
 """
 
 import math

@@ -382,3 +382,11 @@ def test_the_search_has_the_marginal_likelihood_and_its_true_gradient(parameters
 def test_two_heights_over_one_place_are_two_points():
     model = fit_potential([5, 5, 5], [9, 9, 9], [A, A + 300, A], up=[2, 2, 2], **SMALL)
     assert model.points_used == 2
+
+
+def test_the_advice_for_a_stack_works(small, model):
+    both = np.array([small[3:], small[3:]]).swapaxes(0, 1)
+    with pytest.raises(ValueError, match="give every value its own lat, lon and radius"):
+        fit_potential(*small[:3], *both, **SMALL)
+    joined = fit_potential(*np.tile(small[:3], 2), *both.reshape(3, -1), **SMALL)
+    assert_allclose(joined.evaluate(4, 18, A), model.evaluate(4, 18, A))

@@ -308,3 +308,28 @@ def test_a_tiny_network_gets_a_warning():
 def test_bad_input_is_named(changes, error, message):
     with pytest.raises(error, match=message):
         sk.fit_scalar(**{"lat": LAT, "lon": LON, "values": VALUES[0]} | changes)
+
+
+@both
+@pytest.mark.parametrize("off", [1, 100])
+@pytest.mark.filterwarnings("ignore:.*far from the rest")  # as it is, with such a sigma
+def test_stations_switched_off_by_a_huge_sigma_are_as_if_absent(size, off, rng):
+    sigma = np.where(np.arange(LAT.size) < off, 1e7, NOISE)
+    values, options = (
+        rng.normal(truth(LAT, LON)[:size], sigma),
+        {"region": plain(1).region, "lmax": 150},
+    )
+    model = fit(LAT, LON, values, sigma=sigma, **options)
+    without = fit(LAT[off:], LON[off:], values[:, off:], sigma=NOISE, **options)
+    errors = mapped(without, "standard_error")
+    # The search's groups hold the absent stations too, and so are not quite the same.
+    assert rms((mapped(model) - mapped(without)) / errors) < 0.2
+    assert rms(mapped(model, "standard_error") / errors - 1) < 0.2
+
+
+def test_fields_with_no_signal_have_no_say_in_the_prior_of_a_stack():
+    dry = [0 * LAT] * 11
+    model, alone = (sk.fit_scalar(LAT, LON, v, sigma=NOISE) for v in ([VALUES[0], *dry], VALUES[0]))
+    np.testing.assert_allclose(model[0]._priors[1:], alone._priors[1:])
+    errors = [mapped(each, "standard_error") for each in (model[0], alone)]
+    np.testing.assert_allclose(*errors, rtol=0.05)

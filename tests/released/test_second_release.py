@@ -129,6 +129,13 @@ def test_a_stored_model_adds_to_a_new_one():
     np.testing.assert_allclose((old + new).evaluate(LAT, LON), expected, atol=1e-9)
 
 
+def test_a_stored_model_has_no_stations_until_it_is_fitted_again():
+    with pytest.raises(ValueError, match="fit it again"):
+        loaded()["stations"].grid(10, max_distance=5)
+    assert results()["stations"].grid(10, max_distance=5).east.count() > 0
+    assert loaded()["potential"].noise == loaded()["potential"].residual_rms
+
+
 def test_every_argument_is_still_taken():
     # The search for the prior stops near its best, and a later search may stop elsewhere.
     programs.assert_as_released(FIXTURES, "arguments", arguments(), 0.02)

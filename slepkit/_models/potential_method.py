@@ -74,9 +74,8 @@ class PotentialMethod:
     which: list[int]  # of east, north and up are measured
     lmin: int
     functions: Weighted
-    _solved: dict[bytes, PotentialFit] = field(
-        default_factory=dict, init=False
-    )  # by the points used
+    # The fits so far, by their rows.
+    _solved: dict[bytes, PotentialFit] = field(default_factory=dict, init=False)
 
     def places(self, data: Measurements) -> Places:
         return Places(data.lat, data.lon, self.radius[data.rows])
@@ -90,21 +89,18 @@ class PotentialMethod:
     ) -> Iterator[Floats]:
         """Yield batches of the rows of [A | B], with white noise."""
         errors = data.sigma * noise.levels[:, None]
-        batches = (
-            (
-                part,
-                np.concatenate([fields[self.which], data.values[..., part]], axis=1)
-                / errors[:, None, part],
-            )
-            for part, fields in fields_of(potentials, self.places(data), progress)
-        )
-        if self.runs is not None:
-            correlations = self.runs.take(data.rows).correlations(noise.length)
-            batches = (
-                (part, along_tracks.whitened(rows, previous, correlations[part]))
-                for part, rows, previous in _with_previous(batches)
-            )
-        for _, rows in batches:
+
+        def scaled() -> Iterator[tuple[slice, Floats]]:
+            for part, fields in fields_of(potentials, self.places(data), progress):
+                both = np.concatenate([fields[self.which], data.values[..., part]], axis=1)
+                yield part, both / errors[:, None, part]
+
+        def along_runs(runs: Runs) -> Iterator[tuple[slice, Floats]]:
+            correlations = runs.take(data.rows).correlations(noise.length)
+            for part, rows, previous in _with_previous(scaled()):
+                yield part, along_tracks.whitened(rows, previous, correlations[part])
+
+        for _, rows in scaled() if self.runs is None else along_runs(self.runs):
             yield from (component.T for component in rows)
 
     def given_noise(
@@ -113,9 +109,8 @@ class PotentialMethod:
         """Choose the prior and solve, where only the scale of the noise is open."""
         equations = data.sigma.size
         products = gram(self.rows(self.functions.functions, data, noise, progress))
-        spectrum = potential_prior.PotentialSearch(
-            self.functions, self.lmin, products, equations
-        ).best()
+        search = potential_prior.PotentialSearch(self.functions, self.lmin, products, equations)
+        spectrum = search.best()
 
         # The products lose the weak degrees beside a strong core, so solve from the rows again.
         variances = spectrum.variances / spectrum.variances.max()
@@ -148,16 +143,16 @@ class PotentialMethod:
         likelihood, since this is a step of expectation and maximisation.
         """
         residual = self.residual(potential, data)[:, None]
-        parts = (
-            (
-                part,
-                np.concatenate([residual[..., part], potential.root @ fields[self.which]], axis=1),
-            )
-            for part, fields in fields_of(potential.functions, self.places(data), False)
-        )
-        scaled = ((part, errors / data.sigma[:, None, part]) for part, errors in parts)
+
+        def scaled() -> Iterator[tuple[slice, Floats]]:
+            """Yield each residual, and under it the independent parts of the fit's error."""
+            for part, fields in fields_of(potential.functions, self.places(data), False):
+                uncertain = potential.root @ fields[self.which]
+                both = np.concatenate([residual[..., part], uncertain], axis=1)
+                yield part, both / data.sigma[:, None, part]
+
         squares, products = np.empty((2, *data.sigma.shape))
-        for part, errors, previous in _with_previous(scaled):
+        for part, errors, previous in _with_previous(scaled()):
             squares[:, part] = np.einsum("cip,cip->cp", errors, errors)
             products[:, part] = np.einsum("cip,cip->cp", errors, previous)
         if self.table.stated:

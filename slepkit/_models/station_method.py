@@ -24,20 +24,13 @@ from .screening import without_blunders, without_worst
 from .station_errors import Network, StationCovariance
 from .station_functions import StationFunctions
 from .station_prior import TREND, Prior, by_station
-from .station_search import Stations, StationSearch
+from .station_scaling import Scaled, scale, stated_sigma
+from .station_search import StationSearch
 from .stations import StationModel
 from .table import Measurements, Table
 from .weighted import Weighted, weighted
 
 Posterior = TypeVar("Posterior")
-
-# Constant values have no size once their trend is out. They get this share of the trend's, which
-# is above its rounding error, and zeros get a size whose square can still be held.
-_LEAST_SHARE, _LEAST_SIZE = 1e-10, 1e-150
-
-# People switch a station off with a huge sigma, and its value may then be anything. That is a sigma
-# so many times the sigma and the range of the best stations: the best tenth, but 3 to 10 of them.
-_SWITCHED_OFF, _BEST, _FEWEST_BEST = 1e3, 10, 3
 
 _NEIGHBOURS = 10  # show how large the misfits are near a station
 
@@ -48,16 +41,6 @@ _SLOPE, _CORNER = 3, 0.5  # the corner is times the cap's radius in radians
 # below a share of the best function's, which makes the two spaces agree more closely.
 _BELOW_LMAX, _FEW, _FAINT = 0.02, 2000, 1e-10
 _SPARE_NODES = 12  # beyond those that the waves across a small cap need, for rounding error
-
-
-class _Scaled(NamedTuple):
-    """Fields with their trend and size taken out, so that no unit or offset can sway the fit."""
-
-    stations: Stations
-    orthonormal: Floats  # the stations' orthonormal trends, as rows of the trend functions
-    removed: Floats  # (field, trend function): the coefficients of the trend that was taken out
-    sizes: Floats  # the root mean square of what each field had left
-    telling: Flags  # the fields that show more than their sigma, and so have a say in the prior
 
 
 class StationFit(NamedTuple, Generic[Posterior]):
@@ -72,7 +55,7 @@ class _Problem(NamedTuple):
     """What is left for the solve, once the prior and the noise are chosen."""
 
     data: Measurements  # scaled, with the whole noise (M3) as sigma
-    scaled: _Scaled
+    scaled: Scaled
     prior: Prior
     least: Floats  # of each field's noise variance, the share that was stated, in the mean
 
@@ -86,38 +69,6 @@ class StationMethod(Generic[Posterior]):
         self._trends = station_prior.trends(self._cap, self._spin)
         self._search = StationSearch(self._cap, lmax, self._spin)
 
-    def _stated(self, data: Measurements) -> Floats:
-        return data.sigma if self._table.stated else np.zeros_like(data.sigma)
-
-    def _switched_on(self, data: Measurements) -> Flags:
-        """Say which stations have a sigma small enough to tell anything."""
-        sigma = self._stated(data).max(axis=0)
-        best = np.argsort(sigma, kind="stable")[: np.clip(sigma.size // _BEST, _FEWEST_BEST, _BEST)]
-        scale = sigma[best].max() + np.ptp(data.values[..., best], axis=-1).max()
-        return np.asarray(sigma <= _SWITCHED_OFF * scale)
-
-    def _scaled(self, data: Measurements, kept: Flags | bool = True) -> _Scaled:
-        """Take out each field's trend and size, as the points kept show them."""
-        kept = kept & self._switched_on(data)
-        plain = self._trends.evaluate(data.lat, data.lon, False)
-        orthonormal = station_prior.orthonormalising(plain)
-        trends, known = orthonormal @ plain, by_station(data.values[..., kept])
-        shares = np.linalg.lstsq(by_station(trends[..., kept]).T, known.T, rcond=None)[0].T
-        values, sigma = data.values - shares @ trends, self._stated(data)
-
-        left = np.sqrt(np.mean(values[..., kept] ** 2, axis=(0, 2)))
-        least = _LEAST_SHARE * np.abs(known).max(axis=1) + _LEAST_SIZE
-        usual_sigma = np.median(sigma[:, kept])
-        sizes = np.maximum(np.hypot(left, usual_sigma), least)
-        telling = left > np.maximum(usual_sigma, least)
-        if not telling.any():
-            telling = ~telling
-
-        usual_size = np.exp(np.log(sizes[telling]).mean())
-        values, variances = values / sizes[:, None], (sigma / usual_size) ** 2
-        stations = Stations(data.lat, data.lon, values, variances, trends)
-        return _Scaled(stations, orthonormal, shares @ orthonormal, sizes, telling)
-
     def sound(self, data: Measurements) -> Flags:
         """Say which points of one field are no blunders.
 
@@ -128,7 +79,8 @@ class StationMethod(Generic[Posterior]):
         near = nearest_others(unit_vectors(data.lat, data.lon), _NEIGHBOURS)
 
         def misfits(kept: Flags) -> Floats:
-            return self._search.misfits(self._scaled(data, kept).stations, kept)
+            scaled = scale(data, self._table.stated, self._trends, kept)
+            return self._search.misfits(scaled.stations, kept)
 
         def locally(kept: Flags) -> Floats:
             sizes = np.abs(misfits(kept))
@@ -139,11 +91,11 @@ class StationMethod(Generic[Posterior]):
         return first if first.all() else without_blunders(locally, first)
 
     def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
-        scaled = self._scaled(data)
+        scaled = scale(data, self._table.stated, self._trends)
         telling = scaled.stations.values[:, scaled.telling]
         prior, extra = self._search.best(scaled.stations._replace(values=telling))
         errors, sizes = np.sqrt(scaled.stations.variances + extra), scaled.sizes
-        least = np.mean((self._stated(data) / errors) ** 2) / sizes**2
+        least = np.mean((stated_sigma(data, self._table.stated) / errors) ** 2) / sizes**2
         problem = _Problem(
             data._replace(values=scaled.stations.values, sigma=errors), scaled, prior, least
         )

@@ -1,4 +1,4 @@
-"""fit_potential beside a damped fit in all the harmonics, on the survey of the Bangui chapter.
+"""fit_potential beside a damped fit in all the harmonics, on a survey like the Bangui chapter's.
 
 The global fit is spared the search for its damping, and solves the smaller of its two systems.
 With --all, it also takes all three components, which needs two minutes and 4 GB.
@@ -73,7 +73,7 @@ def main(everything: bool = False) -> None:
     heading(
         "A potential field over Bangui, degrees 16 to 120",
         "values", "fit_potential (s)", "global harmonics (s)", "ratio",
-        "error on the ground", "that of global harmonics",
+        "error on the ground, over that of global harmonics",
     )  # fmt: skip
     for count, components in [(1200, [2]), (6000, [2]), (6000, [0, 1, 2])][: 2 + everything]:
         named = {("east", "north", "up")[k]: data[k, :count] for k in components}
@@ -85,8 +85,8 @@ def main(everything: bool = False) -> None:
         gauss = global_fit(orbit[:count], components, data[components, :count])
         ours, theirs = middle - start, time.perf_counter() - middle
         fields = np.ravel(model.evaluate(*ground.T)), design(ground, [0, 1, 2]) @ gauss
-        errors = (np.linalg.norm(field - truth.ravel()) / np.linalg.norm(truth) for field in fields)
-        row(count * len(components), ours, theirs, ours / theirs, *(f"{e:.1%}" for e in errors))
+        our_error, their_error = (np.linalg.norm(field - truth.ravel()) for field in fields)
+        row(count * len(components), ours, theirs, ours / theirs, f"{our_error / their_error:.2f}")
 
 
 def along_tracks() -> None:

@@ -50,14 +50,18 @@ class Covariance(ReadOnlyArrays):
         groups, which = picked_groups(self.which, index)
         return type(self)(tuple(self.roots[group] for group in groups), which, self.scales[index])
 
+    def _at(self, values: Floats) -> Floats:
+        """Turn functions, (component, function, point), into (component, *leading, point)."""
+        variances = np.empty((len(values), *self.which.shape, values.shape[2]))
+        for group in np.unique(self.which):
+            members, modes = self.which == group, self.roots[group] @ values
+            variances[:, members] = self.scales[members] ** 2 @ np.square(modes, out=modes)
+        return variances
+
     def variances(self, span: Functions, lat: Floats, lon: Floats, progress: bool | None) -> Floats:
         variances = np.empty((span.spin + 1, *self.which.shape, lat.size))
         for part, values in span.batches(lat, lon, progress):
-            here = np.empty((*variances.shape[:-1], part.size))
-            for group in np.unique(self.which):
-                members, modes = self.which == group, self.roots[group] @ values
-                here[:, members] = self.scales[members] ** 2 @ np.square(modes, out=modes)
-            variances[..., part] = here
+            variances[..., part] = self._at(values)
         return variances
 
     def draws(

@@ -277,10 +277,10 @@ class Expansion(ReadOnlyArrays, Generic[Values]):
             return NotImplemented
         ours, theirs = self._functions, other._functions
         same = ours.same_as(theirs)
-        if not same and (ours.is_basis or theirs.is_basis or not spans.alike(ours, theirs)):
+        if not same and not spans.can_be_joined(ours, theirs):
             raise ValueError(
                 "the two expansions are in different bases; fit both with one basis, or with one "
-                "region and lmax, or work with their values"
+                "region, or work with their values"
             )
         leading = checks.common_shape(
             "pick fields from each, as in first[0] + second[0]",

@@ -56,6 +56,15 @@ def alike(first: Span, second: Span) -> bool:
     return ours == theirs
 
 
+def can_be_joined(first: Span, second: Span) -> bool:
+    """Say whether fields of two different spans may be added ``in_harmonics``.
+
+    A fit chooses its own bandlimit, so those of two fits need not agree.
+    """
+    ours, theirs = ((s.region or s.cap, s.spin) for s in (first, second))
+    return ours == theirs and not (first.is_basis or second.is_basis)
+
+
 @stored("AllHarmonics")
 @dataclass(frozen=True)
 class AllHarmonics:
@@ -110,10 +119,11 @@ def add_to(total: Harmonics, more: Harmonics) -> None:
 def in_harmonics(
     terms: list[tuple[Span, Floats]], leading: tuple[int, ...]
 ) -> tuple[AllHarmonics, Floats]:
-    """Return the sum of fields from different spans of one cap, spin and bandlimit."""
+    """Return the sum of fields from different spans of one cap and spin."""
     parts = [span.to_harmonics(coefficients) for span, coefficients in terms]
     first, reach = terms[0][0], max(abs(order) for part in parts for order in part)
-    span = AllHarmonics(first.cap, first.lmax, first.spin, first.region, reach)
+    lmax = max(span.lmax for span, _ in terms)
+    span = AllHarmonics(first.cap, lmax, first.spin, first.region, reach)
     total = span.zeros(leading)
     for part in parts:
         add_to(span.to_harmonics(total), part)

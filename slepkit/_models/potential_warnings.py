@@ -84,10 +84,8 @@ def _warned_of_slip(
     values = [np.array(s.signs)[:, None] * data.values[list(s.sources), 0] for s in slips]
     sigma = np.broadcast_to(np.sqrt(np.mean(data.sigma**2, axis=0)), data.sigma.shape)
     candidates = data._replace(values=np.stack(values, axis=1), sigma=sigma)
-    potentials, noise = (
-        method.functions.functions,
-        solved.whitening._replace(levels=np.ones(len(sigma))),
-    )
+    potentials = method.functions.functions
+    noise = solved.whitening._replace(levels=np.ones(len(sigma)))
     products = gram(method.rows(potentials, candidates, noise, False))
     costs = improbabilities(products, equations, len(potentials))
     slip, names = slips[int(np.argmin(costs))], [COMPONENTS[k] for k in method.which]

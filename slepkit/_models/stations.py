@@ -69,7 +69,7 @@ def _range(values: Any, form: str) -> str:
 class StationModel(Expansion[Values]):
     """An :class:`Expansion` from :func:`fit_vector` or :func:`fit_scalar`, which made its basis.
 
-    Its ``coefficients`` mean nothing alone. Models of one ``region`` and ``lmax`` can be added.
+    Its ``coefficients`` mean nothing alone. Models of one ``region`` can be added.
 
     Attributes
     ----------

@@ -110,17 +110,25 @@ def test_the_smaller_space_is_chosen(count, in_data, survey):
     assert model.coefficients.size < 2 * count + 4
 
 
-def test_models_add_if_region_and_lmax_agree_and_stacks_broadcast(survey, scatter):
-    def fitted(count, lmax=60, fields=()):
+def test_models_add_if_their_regions_agree_and_stacks_broadcast(survey, scatter):
+    def fitted(count, lmax=60, fields=(), region=CAP):
         lat, lon, (values,), _ = survey(0, count)
         values = np.multiply.outer(np.arange(1, 3), values) if fields else values
-        return sk.fit_scalar(lat, lon, values, region=CAP, lmax=lmax)
+        return sk.fit_scalar(lat, lon, values, region=region, lmax=lmax)
 
     one, stack, at = fitted(20), fitted(30, fields=2), scatter(CAP, 5)
     for first, second in (one, stack), (stack[0], stack[1]), (one, fitted(20)), (one, one):
         assert_allclose((first + second).evaluate(*at), first.evaluate(*at) + second.evaluate(*at))
     assert (stack[0] + stack[1]).coefficients.size == 31
-    for other in fitted(20, lmax=61), sk.ScalarBasis(CAP, 60, count=1).combine([1]):
+    for other in fitted(20, lmax=90), fitted(60, lmax=4):
+        assert_allclose(
+            (one - other).evaluate(*at), one.evaluate(*at) - other.evaluate(*at), atol=1e-8
+        )
+        assert (other + one).lmax == max(one.lmax, other.lmax)
+    for other in (
+        fitted(20, region=sk.Cap(21, 55, 172)),
+        sk.ScalarBasis(CAP, 60, count=1).combine([1]),
+    ):
         for pair in (one, other), (other, one):
             with pytest.raises(ValueError, match="different bases"):
                 sum(pair)
@@ -173,3 +181,11 @@ def test_a_model_is_stored_without_its_covariance(survey):
     errors = model.standard_error(55, 172)
     assert len(pickle.dumps(model)) < 150 * lat.size
     assert_array_equal(pickle.loads(pickle.dumps(model)).standard_error(55, 172), errors)
+
+
+def test_vector_models_of_different_networks_subtract_with_their_derivatives(survey, scatter):
+    tables, at = (survey(1, count) for count in (20, 150)), scatter(CAP, 5)
+    few, many = (sk.fit_vector(lat, lon, *values, region=CAP) for lat, lon, values, _ in tables)
+    assert few.lmax < many.lmax
+    expected = np.subtract(few.strain(*at), many.strain(*at))
+    assert_allclose((few - many).strain(*at), expected, atol=1e-7)

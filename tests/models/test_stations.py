@@ -110,6 +110,7 @@ def test_the_answer_moves_with_the_network(size, target):
 def test_repeated_rows_count_once_in_any_order():
     rows = np.random.default_rng(4).permutation(np.r_[:120, :80, :40])
     model = fit(LAT[rows] + 1e-12 * np.arange(240), LON[rows], VALUES[:, rows])
+    assert model.coefficients.size == plain(2).coefficients.size
     assert model.points_used == 120 and np.isfinite(model.residual).all()
     for method in "evaluate", "standard_error":
         np.testing.assert_allclose(mapped(model, method), mapped(plain(2), method), atol=SEARCH)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.chebyshev import chebint
 from numpy.polynomial.legendre import leggauss
+from scipy.spatial import KDTree
 from scipy.special import cosdg
 
 from .. import _chebyshev
@@ -31,6 +32,9 @@ from .geometry import (
 )
 
 _SHORTEST_PIECE = 1e-12  # radians; halving must stop even where an edge meets the antipode
+
+# Edges this many degrees apart are the same. A buffer's differ by 1e-12 from machine to machine.
+_SAME_EDGE = 1e-10
 
 # The numbers of Boundary.cap. Saved coefficients depend on them, so they can never change.
 _CAP_PIECE = 0.008  # radians between the points that the cap is drawn round
@@ -85,6 +89,19 @@ class Boundary(NamedTuple):
     def ends(self) -> Floats:
         """The unit vectors, as (edge, start or end, axis)."""
         return unit_vectors(self.edges[..., 1], self.edges[..., 0])
+
+    @property
+    def distinct_edges(self) -> Floats:
+        """Each edge once, as a row of four angles."""
+        return np.unique(self.edges.reshape(-1, 4), axis=0)
+
+    def matches(self, other: "Boundary") -> bool:
+        """Say whether two boundaries have the same edges, in whatever order."""
+        both = self.distinct_edges, other.distinct_edges
+        return all(
+            np.isfinite(KDTree(ours).query(theirs, distance_upper_bound=_SAME_EDGE)[0]).all()
+            for ours, theirs in (both, both[::-1])
+        )
 
     def reversed(self) -> "Boundary":
         return Boundary(self.edges[::-1, ::-1], self.arcs)

@@ -33,7 +33,7 @@ class Region(ReadOnlyArrays):
     """A part of the sphere of any shape, for use wherever a :class:`Cap` is. It needs Shapely.
 
     Make one with :meth:`from_outline`, :meth:`from_geometry`, :meth:`from_mask` or :meth:`belt`.
-    Two are equal if they have the same edges.
+    Two are equal if they have the same edges, but for rounding error.
 
     Attributes
     ----------
@@ -198,7 +198,11 @@ class Region(ReadOnlyArrays):
         return f"<Region of {self.area:.4g} sr within {self._cap}>"
 
     def __eq__(self, other: object) -> bool:
-        return self._key == other._key if isinstance(other, Region) else NotImplemented
+        if not isinstance(other, Region):
+            return NotImplemented
+        if self._key != other._key:
+            return False
+        return self is other or bool(self._belts) or self._boundary.matches(other._boundary)
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -219,11 +223,10 @@ class Region(ReadOnlyArrays):
 
     @cached_property
     def _key(self) -> tuple[object, ...]:
-        """What two regions share if they have the same edges, in whatever order."""
+        """What two equal regions share exactly."""
         if self._belts:
             return tuple(self._belts)
-        edges = np.unique(self._boundary.edges.reshape(-1, 4), axis=0) + 0.0  # no -0.0
-        return self._boundary.arcs, edges.tobytes()
+        return self._boundary.arcs, len(self._boundary.distinct_edges)
 
     @cached_property
     def _belts(self) -> Belts:

@@ -63,6 +63,13 @@ def test_direction_start_closure_and_repeats_do_not_matter():
     assert region == region.complement().complement()
 
 
+def test_regions_that_differ_by_rounding_are_equal():
+    region, rounded, moved = (sk.Region.from_outline(*HOOK + shift) for shift in (0, 1e-12, 1e-8))
+    assert (rounded, hash(rounded)) == (region, hash(region))
+    assert moved != region
+    assert sk.Region.belt(0, 10) == sk.Region.belt(0, 10) != sk.Region.belt(0, 11)
+
+
 def test_an_outline_may_have_a_slit_to_the_pole():
     lat, lon = [-70, -60, -70, -65, -70], [-180, -90, 0, 90, 180]
     slit = sk.Region.from_outline([*lat, -90, -90], [*lon, 180, -180])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
-from scipy.sparse import block_diag
+from scipy.sparse import block_diag, eye_array
 
 from .._input.checks import Floats
 from .weighted import Weighted
@@ -62,13 +62,14 @@ class PotentialSearch:
     def _judged(self, parameters: Floats) -> tuple[Spectrum, Floats]:
         """Return (M9) at the best noise, and its derivative in the log of each degree's power."""
         power = np.pad(self._terms(parameters).sum(axis=0), (self._lmin, 0))
-        variances = power * self._functions.sizes**2
+        variances = power * self._functions.sizes**2  # (M20), since those are ``flat_sizes``
         roots = self._functions.roots(variances)
 
         # Go over to unknowns z of prior variance 1. With the data as a last column, the Cholesky
         # factor of their precision also holds the posterior mean and the misfit.
-        change = block_diag([*(root.matrix for root in roots), np.ones((1, 1))], format="csr")
-        bordered, identity = change @ (change @ self._products).T, np.eye(change.shape[0] - 1)
+        change = block_diag([*(root.matrix for root in roots), eye_array(1)], format="csr")
+        bordered = np.asarray(change @ (change @ self._products).T)
+        identity = np.eye(len(bordered) - 1)
         bordered[:-1, :-1] += identity
         whole = cholesky(bordered, check_finite=False)
         factor, misfit = whole[:-1, :-1], whole[-1, -1] ** 2

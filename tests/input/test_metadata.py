@@ -237,7 +237,7 @@ def test_the_unit_of_a_sum():
 
 
 def test_tables_with_other_dates_still_add_by_position():
-    first, second = by_stations(MIDNIGHTS), by_stations(MIDNIGHTS + 365)
+    first, second = by_stations(MIDNIGHTS), by_stations(MIDNIGHTS + np.timedelta64(365, "D"))
     np.testing.assert_array_equal((first + first).grid(10).time, MIDNIGHTS)
     with pytest.warns(UserWarning, match="paired by position"):
         total = first + second

@@ -12,6 +12,8 @@ from .._storage import stored
 from .functions import Functions
 from .spans import Index, Span
 
+_WORKING_COPIES = 4  # of the draws, which are held at once while they are made
+
 
 class Uncertainty(Protocol):
     """The posterior covariance of each field in a stack, in whichever space it was solved.
@@ -40,7 +42,7 @@ def picked_groups(which: Integers, index: Index) -> tuple[Integers, Integers]:
 @stored("Covariance")
 @dataclass(frozen=True, eq=False)
 class Covariance(ReadOnlyArrays):
-    """That of the coefficients of field i is C.T @ C, with C = scales[i] * roots[which[i]]."""
+    """That of field i's coefficients is C.T @ C, with C = scales[i][:, None] * roots[which[i]]."""
 
     roots: tuple[Floats, ...]
     which: Integers  # (*leading)
@@ -67,7 +69,8 @@ class Covariance(ReadOnlyArrays):
     def draws(
         self, span: Functions, means: Floats, count: int, rng: np.random.Generator
     ) -> tuple[Span, Floats]:
-        checks.require_memory(4 * count * means.size, f"a sample of {count} draws", "lower count")
+        size = _WORKING_COPIES * count * means.size
+        checks.require_memory(size, f"a sample of {count} draws", "lower count")
         modes = self.scales * rng.standard_normal((count, *self.scales.shape))
         draws = np.repeat(means[None], count, axis=0)
         for group in np.unique(self.which):

@@ -168,9 +168,9 @@ def shares_at_station(spin: int, balance: float) -> dict[int, float]:
 class Kernel:
     """The covariance of a field of one ``spin`` at stations with the field at targets.
 
-    The harmonics have these ``variances``, and gradients outweigh curls by ``balance``, as in
-    (M2). With another ``target_spin``, the targets see that ``derivative`` of the field. No target
-    may be more than twice ``radius_deg`` from a station. Points are given as ``spinors``.
+    The harmonics have these ``variances`` (M2), and gradients outweigh curls by ``balance``
+    (M13a). With another ``target_spin``, the targets see that ``derivative`` of the field. No
+    target may be more than twice ``radius_deg`` from a station. Points are given as ``spinors``.
     """
 
     def __init__(

@@ -14,8 +14,8 @@ from .._input.checks import Floats
 
 Damping = float | Literal["auto"]
 
-# Stated errors count for this many measurements of the noise. A handful of points then cannot
-# overrule them and pass the whole signal off as noise, while hundreds can.
+# A noise that was stated, or found by a search, counts for this many measurements of it. A handful
+# of points then cannot overrule it and pass the whole signal off as noise, while hundreds can.
 TRUST = 4
 
 # The least damping that is tried, as a share of the largest gain. QR finds the singular values to
@@ -43,7 +43,7 @@ class Expected(NamedTuple):
 
 class Scales(NamedTuple):
     damping: float
-    noise: float  # NaN if no equation is left over to show it
+    noise_variance: float  # NaN if no equation is left over to show it
 
 
 class Diagonal(NamedTuple):

@@ -94,11 +94,11 @@ def factored(signal: Signal, noise: Floats, damping: Floats) -> Factored:
 
 
 class Weights(NamedTuple):
-    """A row for each field, whose covariance is ``level * (signal / damping + noise)``."""
+    """A row for each field. Its covariance is ``noise_variance * (signal / damping + noise)``."""
 
     alpha: Floats
     damping: Floats
-    level: Floats
+    noise_variance: Floats  # nu of (M11)
 
 
 def solve(signal: Signal, noise: Floats, data: Floats, least: Floats) -> Weights:
@@ -106,13 +106,13 @@ def solve(signal: Signal, noise: Floats, data: Floats, least: Floats) -> Weights
     fields, equations = data.shape
     if fields == 1:
         alpha = factored(signal, noise, np.ones(1)).weights(data)
-        level = evidence.Expected(evidence.TRUST, least[0]).noise(np.sum(alpha * data), equations)
-        return Weights(alpha, np.ones(1), np.array([level]))
+        nu = evidence.Expected(evidence.TRUST, least[0]).noise(np.sum(alpha * data), equations)
+        return Weights(alpha, np.ones(1), np.array([nu]))
     found = _diagonalised(signal, noise, np.ones(fields))
     along = data @ found.vectors.T
     problems = evidence.sharing_a_shape(found.gains, along, np.zeros(fields), equations, least)
-    damping, levels = np.transpose([problem.scales("auto") for problem in problems])
-    return Weights(found._replace(damping=damping).weights(data), damping, levels)
+    damping, nu = np.transpose([problem.scales("auto") for problem in problems])
+    return Weights(found._replace(damping=damping).weights(data), damping, nu)
 
 
 def _inverse(factor: Floats) -> Floats:

@@ -14,11 +14,14 @@ from .._input.checks import Floats
 from . import evidence
 from .evidence import Damping, Diagonal, Expected
 
-Rows = Callable[[], Iterable[Floats]]  # gives batches of the rows, again at each call
+# Gives batches of the rows. They may be overwritten, so each call must make them afresh.
+Rows = Callable[[], Iterable[Floats]]
 
 _EPS = float(np.finfo(float).eps)
 _ROUNDING = 1e-14  # of the largest entry of A.T @ A: what its sums leave uncertain
 _SMALL = 1e8  # below this many operations, QR is too quick to be worth avoiding
+_TALL = 2  # equations to an unknown: with fewer, the decomposition costs more than either pass
+_SINGULAR = 4 * _EPS  # of the largest singular value: one below this is QR's own rounding error
 _QR_BLOCK = 32  # columns, as LAPACK's own QR takes them
 
 # The normal equations may lose three digits. A second pass wins back up to nine.
@@ -32,7 +35,7 @@ class Solution(NamedTuple):
     damping: Floats
     scales: Floats  # NaN if the noise is unknown
     root: Floats
-    noise: Floats  # the variance of one equation
+    noise_variance: Floats  # of one equation: nu of (M11)
 
 
 class _Singular(NamedTuple):
@@ -146,7 +149,7 @@ def least_squares(
         gains = found.gains
         if gains[0] <= no_gain:
             raise ValueError("every function of the basis vanishes at these points; raise count")
-        if damping == 0 and gains[-1] <= (4 * _EPS) ** 2 * gains[0]:
+        if damping == 0 and gains[-1] <= _SINGULAR**2 * gains[0]:
             raise ValueError(
                 f"the points are too few or too clustered to fix {unknowns} coefficients with "
                 'damping=0; use damping="auto" or a lower count'
@@ -157,7 +160,7 @@ def least_squares(
         ]
         return _solved(problems, damping, found.vectors)
 
-    large = equations > 2 * unknowns and equations * unknowns**2 > _SMALL
+    large = equations > _TALL * unknowns and equations * unknowns**2 > _SMALL
     quick = _by_normal_equations(rows, unknowns, solve) if large else None
     return quick or solve(_by_qr(rows, equations, unknowns))
 

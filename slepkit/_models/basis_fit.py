@@ -42,7 +42,9 @@ class _InBasis:
         )
 
     def model(self, groups: list[Integers], solved: list[Solution]) -> Expansion[Any]:
-        table, noise_is_known = self.table, not any(np.isnan(s.noise).any() for s in solved)
+        table = self.table
+        # A field with no value to spare cannot show its noise. In a stack, its errors are NaN.
+        noise_is_known = any(np.isfinite(solution.noise_variance).any() for solution in solved)
         return Expansion(
             self.functions,
             table.gathered(groups, [solution.coefficients for solution in solved]),

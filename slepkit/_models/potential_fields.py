@@ -136,7 +136,7 @@ def fields_of(
 
 
 def flat_sizes(lmin: int, lmax: int) -> Floats:
-    """Return the size of a coefficient of each degree, if all degrees have equal mean squares."""
+    """Return the root of (M20) for R = 1: a coefficient's size if no degree is the stronger."""
     l = np.arange(lmax + 1.0)
     return np.asarray((l >= lmin) / ((2 * l + 1) * np.sqrt(l + 1)))
 

@@ -68,7 +68,8 @@ def fit_potential(
     region
         A :class:`Cap` or :class:`Region`. Points outside it are not used.
     robust
-        Whether to set aside the points that miss the model by five standard deviations.
+        Whether to set aside the points that miss the model by five standard deviations, as the
+        bulk of the misfits measure those.
     progress
         As in :func:`spectrum`.
 
@@ -122,7 +123,7 @@ def fit_potential(
         lmin,
         lmax,
         count=len(solved.potential.functions),
-        noise=float(np.sqrt(np.mean((solved.levels[:, None] * used.sigma) ** 2))),
+        noise=float(np.sqrt(np.mean((solved.levels * np.median(used.sigma, axis=1)) ** 2))),
         set_aside=table.as_given(report.set_aside),
         _radius_unit=unit,
         _potential=solved.potential,

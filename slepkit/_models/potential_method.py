@@ -26,9 +26,9 @@ _WORKING_COPIES = 10  # square matrices that the search holds at once
 # Fit and noise are estimated by turns, until no whitened row changes its weight by this share.
 # That takes three or four rounds. Each raises the likelihood, so the last stands in any case.
 _SETTLED, _ROUNDS = 0.03, 8
-_LEAST_LEVEL = (
-    1e-3  # of the components' mean level, so that an exact one cannot take all the weight
-)
+
+# No component's level is below this share of their mean, lest an exact one take all the weight.
+_LEAST_LEVEL = 1e-3
 
 _LEAST_VARIANCE = 1e-3  # of the noise: a point that alone fixes a function has no misfit to judge
 
@@ -41,7 +41,7 @@ class PotentialFit(NamedTuple):
 
     @property
     def levels(self) -> Floats:
-        """The noise of each component, in units of its sigma."""
+        """The standard deviation of each component's noise, in units of its sigma."""
         return self.factor * self.whitening.levels
 
 
@@ -71,7 +71,7 @@ class PotentialMethod:
     table: Table
     radius: Floats
     runs: Runs | None
-    which: list[int]  # of east, north and up are measured
+    which: list[int]  # the measured components, as indices into east, north and up
     lmin: int
     functions: Weighted
     # The fits so far, by their rows.
@@ -122,7 +122,7 @@ class PotentialMethod:
             "auto",
             self.table.stated,
         )
-        factor = float(np.sqrt(solution.noise[0]))
+        factor = float(np.sqrt(solution.noise_variance[0]))
         amplitude = factor / float(np.sqrt(solution.damping[0]))
         potential = Potential(
             adapted,
@@ -182,7 +182,7 @@ class PotentialMethod:
         return solved
 
     def solve(self, data: Measurements, progress: bool | None) -> PotentialFit:
-        """The search for blunders ends with a fit to the very points that are kept, so keep it."""
+        """Return the fit to these rows. It is cached, since ``sound`` may have made it already."""
         key = data.rows.tobytes()  # the table has one field, so its rows say what the data are
         if key not in self._solved:
             self._solved[key] = self._by_turns(data, progress)

@@ -103,8 +103,9 @@ class PotentialModel(ReadOnlyArrays):
     points_used, points_dropped
         How many points were fitted, and how many had a missing value or position.
     noise
-        The scatter of a measurement about the field, as a root mean square over the points and
-        the components. It includes ``sigma``, which this fit scales and does not add to.
+        The scatter about the field of a measurement with the median ``sigma``, as a root mean
+        square over the components. It includes ``sigma``, which this fit scales and does not
+        add to.
     residual_rms
         The root mean square of ``residual`` over the points fitted, unweighted.
     residual

@@ -59,12 +59,10 @@ def _one_at_each_place(place: Integers, chosen: Flags) -> Integers:
 
 def default(table: Table, screened: Screened, cap: Cap) -> Default:
     """Resolve the stations, as far as that can be afforded."""
-    at, components = (
-        _one_at_each_place(screened.place, screened.anywhere),
-        len(table.values),
-    )
+    at, components = _one_at_each_place(screened.place, screened.anywhere), len(table.values)
     points = unit_vectors(table.lat[at], table.lon[at])
-    crowded, spacing = np.quantile(KDTree(points).query(points, [3])[0], [_CROWD, 0.5])
+    to_second_neighbour = KDTree(points).query(points, [3])[0]  # the first hit is the point itself
+    crowded, spacing = np.quantile(to_second_neighbour, [_CROWD, 0.5])
     core = np.quantile(np.linalg.norm(points - np.median(points, axis=0), axis=1), _CORE)
 
     def degree_for(shannon: float) -> float:

@@ -84,7 +84,7 @@ class Network(NamedTuple):
     """The stations of one group of fields."""
 
     stations: Integers  # among those of the ``StationFunctions``
-    noise: Floats  # (component, station): the variances (M3)
+    variances: Floats  # (component, station): those of the noise, (M3)
     trend_root: Floats  # R, where the trends' coefficients have the prior covariance R.T @ R
 
     def sites(self, span: StationFunctions, lat: Floats, lon: Floats) -> Sites:
@@ -111,7 +111,7 @@ class _Nearby(NamedTuple):
     targets: Integers
     lat: Floats
     lon: Floats
-    noise: Floats
+    variances: Floats
 
 
 def _nearby(stations: Floats, noise: Floats, targets: Floats) -> Iterator[_Nearby]:
@@ -186,8 +186,8 @@ class StationCovariance(ReadOnlyArrays):
             return self._kept[group]
         network = self.networks[group]
         sites = network.sites(span, span.lat[network.stations], span.lon[network.stations])
-        whole = sites, self._factored(span, group, sites, network.noise)
-        if len(self.networks) == 1 and network.noise.size <= _MOST_EXACT:
+        whole = sites, self._factored(span, group, sites, network.variances)
+        if len(self.networks) == 1 and network.variances.size <= _MOST_EXACT:
             self._kept[group] = whole
         return whole
 
@@ -196,13 +196,13 @@ class StationCovariance(ReadOnlyArrays):
     ) -> Iterator[tuple[Integers, Sites, in_data.Factored]]:
         """Yield some of the targets, with the stations as they are seen from there."""
         network = self.networks[group]
-        if network.noise.size <= _MOST_EXACT:
+        if network.variances.size <= _MOST_EXACT:
             yield np.arange(lat.size), *self._whole(span, group)
             return
         stations = unit_vectors(span.lat[network.stations], span.lon[network.stations])
-        for near in _nearby(stations, network.noise, unit_vectors(lat, lon)):
+        for near in _nearby(stations, network.variances, unit_vectors(lat, lon)):
             sites = network.sites(span, near.lat, near.lon)
-            yield near.targets, sites, self._factored(span, group, sites, near.noise)
+            yield near.targets, sites, self._factored(span, group, sites, near.variances)
 
     def variances(
         self, span: StationFunctions, lat: Floats, lon: Floats, progress: bool | None
@@ -232,14 +232,14 @@ class StationCovariance(ReadOnlyArrays):
     ) -> Floats:
         """Add a trend and noise to draws of the field, and return that trend less the fit."""
         network, damping = self.networks[group], self.damping[self.which == group]
-        rows = network.noise.size
+        rows = network.variances.size
         checks.require_memory(rows**2, f"a sample for {rows:,} values", "fit fewer stations")
         sites, factored = self._whole(span, group)
 
         values = field(span.lat[network.stations], span.lon[network.stations], False)
         data = by_station(np.array(real_components(values, span.spin)))
         trend = rng.standard_normal((*data.shape[:-1], len(network.trend_root)))
-        noise = np.sqrt(damping[:, None] * by_station(network.noise))
+        noise = np.sqrt(damping[:, None] * by_station(network.variances))
         data += trend @ sites.trends + noise * rng.standard_normal(data.shape)
 
         coefficients = -as_coefficients(span.lat.size, network, sites, factored.weights(data))
@@ -268,7 +268,7 @@ class StationCovariance(ReadOnlyArrays):
 
 def as_coefficients(stations: int, network: Network, sites: Sites, alpha: Floats) -> Floats:
     """Return the coefficients in ``StationFunctions`` of so many stations, for a group's alpha."""
-    components = len(network.noise)
+    components = len(network.variances)
     everywhere = np.zeros((*alpha.shape[:-1], stations, components))
     everywhere[..., network.stations, :] = alpha.reshape(*alpha.shape[:-1], -1, components)
     trends = alpha @ sites.trends.T @ network.trend_root  # (M6)

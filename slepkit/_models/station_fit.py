@@ -46,7 +46,8 @@ def fit_vector(
     lat, lon, east, north
         As in :meth:`VectorBasis.fit`. Values with leading axes give a stack of fits, all in one
         region and basis. Those with the same points and ``sigma`` also share the prior's shape
-        and the stations' relative weights. Each has its own rotation, amplitude and noise.
+        and the stations' relative weights. Each has its own rotation, amplitude and noise. If
+        ``sigma`` is uneven and the fields differ much in noise, fit them in turn instead.
     sigma
         Stated standard errors. The fit adds a common ``noise`` to them in quadrature, and then
         scales the sums by one factor near 1.
@@ -55,11 +56,11 @@ def fit_vector(
         a twentieth wider than the smallest round the points, or the globe if that passes 130°.
     lmax
         The bandlimit. By default it resolves the spacing of the stations, if there are at most
-        12,000 values. Beyond that it is what about 3,000 functions can hold, and the fit warns if
-        the stations show finer detail.
+        12,000 values, or 6,000 in a stack that shares its points. Beyond that it is what about
+        3,000 functions can hold, and the fit warns if the stations show finer detail.
     robust
-        Set aside points that are five standard deviations from what their neighbours predict.
-        The fit then takes two to four times as long.
+        Set aside points that are five standard deviations from what their neighbours predict, as
+        the bulk of the misfits measure those. The fit then takes two to four times as long.
     progress
         As in :func:`spectrum`.
 

@@ -24,6 +24,7 @@ from .screening import without_blunders, without_worst
 from .station_errors import Network, StationCovariance
 from .station_functions import StationFunctions
 from .station_prior import TREND, Prior, by_station
+from .station_repeats import best_despite_repeats
 from .station_scaling import Scaled, scale, stated_sigma
 from .station_search import StationSearch
 from .stations import StationModel
@@ -48,7 +49,7 @@ class StationFit(NamedTuple, Generic[Posterior]):
 
     posterior: Posterior
     priors: Floats  # (field, member of Prior)
-    noise: Floats  # the standard deviation beyond sigma
+    noise: Floats  # tau of (M3), a standard deviation
 
 
 class _Problem(NamedTuple):
@@ -57,7 +58,15 @@ class _Problem(NamedTuple):
     data: Measurements  # scaled, with the whole noise (M3) as sigma
     scaled: Scaled
     prior: Prior
-    least: Floats  # of each field's noise variance, the share that was stated, in the mean
+    least_variance: Floats  # the nu of each field at which only the stated sigma would be left
+
+
+class _Solved(NamedTuple, Generic[Posterior]):
+    """A posterior in the units of the data, and the two scales (M11) of each scaled field."""
+
+    posterior: Posterior
+    damping: Floats
+    noise_variance: Floats
 
 
 class StationMethod(Generic[Posterior]):
@@ -92,27 +101,24 @@ class StationMethod(Generic[Posterior]):
 
     def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
         scaled = scale(data, self._table.stated, self._trends)
-        telling = scaled.stations.values[:, scaled.telling]
-        prior, extra = self._search.best(scaled.stations._replace(values=telling))
+        telling = scaled.stations._replace(values=scaled.stations.values[:, scaled.telling])
+        prior, extra = best_despite_repeats(self._search, telling)
         errors, sizes = np.sqrt(scaled.stations.variances + extra), scaled.sizes
         least = np.mean((stated_sigma(data, self._table.stated) / errors) ** 2) / sizes**2
         problem = _Problem(
             data._replace(values=scaled.stations.values, sigma=errors), scaled, prior, least
         )
-        # The search saw only groups. The misfit of all the stations now scales the whole noise by
-        # one last level, which is near 1, and never takes it below `least`.
-        posterior, damping, levels = self._posterior(problem, progress)
+        # The search saw only groups. The misfit of all the stations now scales the variances by
+        # one last factor nu, which is near 1, and never below `least`.
+        posterior, damping, nu = self._posterior(problem, progress)
 
-        amplitudes = prior.amplitude * sizes**2 * levels / damping
+        amplitudes = prior.amplitude * sizes**2 * nu / damping
         priors = np.array([prior._replace(amplitude=amplitude) for amplitude in amplitudes])
-        # Adding t to every variance raises the level by t * mean(1 / errors^2). Solve that for t.
-        beyond_sigma = sizes * np.sqrt((levels - least) / np.mean(errors**-2))
+        # The noise to report is the tau for which (sigma^2 + tau^2) / errors^2 has the mean nu.
+        beyond_sigma = sizes * np.sqrt((nu - least) / np.mean(errors**-2))
         return StationFit(posterior, priors, beyond_sigma)
 
-    def _posterior(
-        self, problem: _Problem, progress: bool | None
-    ) -> tuple[Posterior, Floats, Floats]:
-        """Return the posterior in the units of the data, and each field's damping and noise."""
+    def _posterior(self, problem: _Problem, progress: bool | None) -> _Solved[Posterior]:
         raise NotImplementedError
 
     def _stacked(
@@ -178,9 +184,7 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
             slepian, blocks=(*slepian.blocks, *lowest), region=region
         )
 
-    def _posterior(
-        self, problem: _Problem, progress: bool | None
-    ) -> tuple[in_unknowns.Solution, Floats, Floats]:
+    def _posterior(self, problem: _Problem, progress: bool | None) -> _Solved[in_unknowns.Solution]:
         prior, scaled, mixing = problem.prior, problem.scaled, np.asarray(self._trends.mixing)
         of_trends = np.zeros((mixing.shape[1],) * 2)  # the gradients of degree 1 are no trend
         of_trends[: len(mixing)] = TREND * scaled.orthonormal @ mixing
@@ -196,7 +200,7 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
                 yield batch
                 del batch  # before the next is made
 
-        white = in_unknowns.solve(rows(), problem.data.sigma.size, problem.least)
+        white = in_unknowns.solve(rows(), problem.data.sigma.size, problem.least_variance)
 
         def as_coefficients(unknowns: Floats) -> Floats:
             coefficients = np.empty_like(unknowns)
@@ -211,7 +215,7 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
             scales=scaled.sizes[:, None] * white.scales,
             root=as_coefficients(white.root),
         )
-        return solution, white.damping, white.noise
+        return _Solved(solution, white.damping, white.noise_variance)
 
     def _stacked(
         self, groups: list[Integers], posteriors: list[in_unknowns.Solution]
@@ -236,14 +240,12 @@ class InData(StationMethod[_Weights]):
     def __init__(self, table: Table, region: Domain, lmax: int, at: Flags) -> None:
         super().__init__(table, region, lmax)
         self._station_of = np.cumsum(at) - 1
-        place, no_priors = (table.lat[at], table.lon[at]), np.empty((0, 4))
+        place, no_priors = (table.lat[at], table.lon[at]), np.empty((0, len(Prior._fields)))
         self._span = StationFunctions(
             self._cap, lmax, self._spin, region, *place, no_priors, np.empty(0, dtype=int)
         )
 
-    def _posterior(
-        self, problem: _Problem, progress: bool | None
-    ) -> tuple[_Weights, Floats, Floats]:
+    def _posterior(self, problem: _Problem, progress: bool | None) -> _Solved[_Weights]:
         data, scaled, spin = problem.data, problem.scaled, self._spin
         copies = 1 if data.values.shape[1] == 1 else 5  # Cholesky works in place, and eigh does not
         what = f"a fit to {data.sigma.size:,} values at lmax={self._lmax}"
@@ -252,15 +254,15 @@ class InData(StationMethod[_Weights]):
         network = Network(self._station_of[data.rows], data.sigma**2, TREND * scaled.orthonormal)
         sites = network.sites(self._span, data.lat, data.lon)
         kernel = station_prior.kernel(problem.prior, self._lmax, spin, spin, self._cap.radius_deg)
-        signal, noise = station_errors.signal(kernel, sites), by_station(network.noise)
-        found = in_data.solve(signal, noise, by_station(data.values), problem.least)
+        signal, noise = station_errors.signal(kernel, sites), by_station(network.variances)
+        found = in_data.solve(signal, noise, by_station(data.values), problem.least_variance)
 
         alpha = scaled.sizes[:, None] * found.alpha
         coefficients = station_errors.as_coefficients(self._span.lat.size, network, sites, alpha)
         coefficients[:, : len(self._trends)] += scaled.removed
-        scales = scaled.sizes * np.sqrt(found.level / found.damping)
+        scales = scaled.sizes * np.sqrt(found.noise_variance / found.damping)
         weights = _Weights(problem.prior, network, coefficients, found.damping, scales)
-        return weights, found.damping, found.level
+        return _Solved(weights, found.damping, found.noise_variance)
 
     def _stacked(
         self, groups: list[Integers], posteriors: list[_Weights]

@@ -16,8 +16,11 @@ from .table import Measurements
 _LEAST_SHARE, _LEAST_SIZE = 1e-10, 1e-150
 
 # People switch a station off with a huge sigma, and its value may then be anything. That is a sigma
-# so many times the sigma and the range of the best stations: the best tenth, but 3 to 10 of them.
-_SWITCHED_OFF, _BEST, _FEWEST_BEST = 1e3, 10, 3
+# so many times the sigma and the range of the best stations.
+_SWITCHED_OFF = 1e3
+
+# The best stations are this share of all. Three show a range, and more than ten add little.
+_BEST_SHARE, _FEWEST_BEST, _MOST_BEST = 0.1, 3, 10
 
 
 class Scaled(NamedTuple):
@@ -37,7 +40,8 @@ def stated_sigma(data: Measurements, stated: bool) -> Floats:
 def _switched_on(data: Measurements, stated: bool) -> Flags:
     """Say which stations have a sigma small enough to tell anything."""
     sigma = stated_sigma(data, stated).max(axis=0)
-    best = np.argsort(sigma, kind="stable")[: np.clip(sigma.size // _BEST, _FEWEST_BEST, _BEST)]
+    count = np.clip(int(_BEST_SHARE * sigma.size), _FEWEST_BEST, _MOST_BEST)
+    best = np.argsort(sigma, kind="stable")[:count]
     scale = sigma[best].max() + np.ptp(data.values[..., best], axis=-1).max()
     return np.asarray(sigma <= _SWITCHED_OFF * scale)
 

@@ -248,6 +248,14 @@ class StationSearch:
         )
         return self._choice(_Trial(*found.x.tolist()))
 
+    def judged(self, choice: Choice, stations: Stations) -> float:
+        """Return the sum of Q over the groups of these stations."""
+        tables, cost = self._tables(choice.prior), 0.0
+        for group in self.groups(stations):
+            signal, noise = group.signal(tables), group.variances + choice.extra
+            cost += in_data.improbability(signal.copy, noise, group.values)[0]
+        return cost
+
     def misfits(self, stations: Stations, kept: Flags) -> Floats:
         """Return how far each value of one field is from what its kept neighbours predict.
 

@@ -10,8 +10,8 @@ from .._input.samples import Samples
 from .._regions.geometry import enclosing_cap
 from .._solver.cap import Cap
 
-_DIGITS = 9  # of a degree decide the order, so that adding 360 to a longitude does not
-_MOST_SHARING = 1024  # fields are solved at once, since their products take room too
+_DIGITS = 9  # decimals of a degree used in sorting: adding 360 to a longitude changes none of them
+_MOST_SHARING = 1024  # fields in one solve, since their products take room too
 
 
 class Measurements(NamedTuple):
@@ -51,10 +51,8 @@ class Table:
 
     def __init__(self, data: Samples, stated: bool, *, sort: bool = True) -> None:
         self.leading, self.description, self.stated = data.leading, data.description, stated
-        self._shape, self.given_at = (
-            data.present.shape,
-            _order(data) if sort else np.arange(data.lat.size),
-        )
+        self._shape = data.present.shape
+        self.given_at = _order(data) if sort else np.arange(data.lat.size)
         self.fields, points = math.prod(self.leading), data.lat.size
 
         def arranged(array: Any, *front: int) -> Any:

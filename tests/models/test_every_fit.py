@@ -271,3 +271,13 @@ def test_functions_that_vanish_at_every_point_are_refused():
     with pytest.raises(ValueError, match="raise count"):
         sk.VectorBasis(sk.Cap(180), 1, count=2).fit(*pole)
     assert sk.VectorBasis(sk.Cap(180), 1, count=6).fit(*pole).residual_rms < 1e-3
+
+
+def test_a_field_with_no_value_to_spare_leaves_the_others_their_errors():
+    rng, basis = np.random.default_rng(0), sk.ScalarBasis(sk.Cap(15, 40, 30), 18, count=6)
+    lat, lon = rng.uniform((35, 20), (45, 40), (30, 2)).T
+    values = rng.normal(size=(2, 30))
+    values[1, 6:] = np.nan
+    errors = basis.fit(lat, lon, values, damping=0).standard_error(40, 30)
+    alone = basis.fit(lat, lon, values[0], damping=0).standard_error(40, 30)
+    assert errors[0] == pytest.approx(alone) and np.isnan(errors[1])

@@ -31,13 +31,17 @@ def test_the_two_spaces_give_one_posterior(problem, fields, least, rng):
     lower = np.tril(design @ design.T)
     theirs = in_data.solve(lower.copy, variances, data, least)
     assert_allclose(theirs.alpha @ design, ours.coefficients, rtol=1e-4)
-    assert_allclose([theirs.damping, theirs.level], [ours.damping, ours.noise], rtol=1e-4)
-    assert (ours.noise >= least).all() and (ours.noise[0] == 2.5) == (least[0] == 2.5)
+    assert_allclose(
+        [theirs.damping, theirs.noise_variance], [ours.damping, ours.noise_variance], rtol=1e-4
+    )
+    assert (ours.noise_variance >= least).all() and (ours.noise_variance[0] == 2.5) == (
+        least[0] == 2.5
+    )
 
     targets = rng.normal(size=(4, 6))
     explained = in_data.factored(lower.copy, variances, ours.damping).explained(targets @ design.T)
     expected = ours.scales**2 @ (ours.root @ targets.T) ** 2
-    found = (np.sum(targets**2, axis=1) - explained) * (ours.noise / ours.damping)[:, None]
+    found = (np.sum(targets**2, axis=1) - explained) * (ours.noise_variance / ours.damping)[:, None]
     assert_allclose(found, expected, rtol=1e-7)
 
 
@@ -45,14 +49,14 @@ def test_one_field_is_scaled_by_its_misfit_and_four_trusted_measurements(problem
     design, variances, data = problem
     misfit = data[1] @ np.linalg.solve(design @ design.T + np.diag(variances), data[1])
     found = in_data.solve((design @ design.T).copy, variances, data[1:2], np.zeros(1))
-    assert found.level == pytest.approx((misfit + 4) / 44)
+    assert found.noise_variance == pytest.approx((misfit + 4) / 44)
 
 
 def test_each_field_of_a_stack_gets_its_most_likely_scales(problem):
     design, variances, data = problem
     signal, rows = design @ design.T, np.column_stack([design, data.T]) / variances[:, None] ** 0.5
     found, costs = in_data.solve(signal.copy, variances, data, np.zeros(3)), []
-    for field, damping, level in zip(data, found.damping, found.level, strict=True):
+    for field, damping, level in zip(data, found.damping, found.noise_variance, strict=True):
 
         def q(logs, field=field):
             total = np.exp(logs[0]) * signal + np.exp(logs[1]) * np.diag(variances)

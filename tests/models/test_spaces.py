@@ -59,7 +59,7 @@ def test_it_is_the_posterior_in_all_the_harmonics(space, spin, fit, survey, scat
     # The noise is level * (stated + extra), and model.noise is its excess over the stated part.
     in_data = fit("data", lat, lon, values, sigma=sigma)._covariance
     level, (network,) = in_data.scales**2 / size, in_data.networks
-    extra = np.mean(size * network.noise) - stated.mean()
+    extra = np.mean(size * network.variances) - stated.mean()
     noise = level * (stated + extra)
     assert model.noise**2 == pytest.approx(np.average(noise - stated, weights=1 / noise), rel=1e-3)
 

@@ -160,6 +160,28 @@ def test_a_stack_is_nearly_its_separate_fits(sigma):
     assert "stack (2, 2)" in repr(model) and model.set_aside.shape == stack.shape
 
 
+@both
+@pytest.mark.parametrize("digits", [np.float32, lambda values: values.round(3)])
+def test_a_copy_with_other_digits_gets_a_warning_and_does_not_spoil_the_map(size, digits):
+    smooth = np.array([np.sin(LAT / 3) + np.cos(LON / 5), np.cos(LAT / 4 + LON / 3)])[:size]
+    values = np.random.default_rng(8).normal(smooth, 0.3)
+    copies = np.array([values, digits(values)])
+    with pytest.warns(UserWarning, match="share their error.*the mean of its values"):
+        twice = fit(np.tile(LAT, 2), np.tile(LON, 2), np.hstack(copies))
+    averaged = fit(LAT, LON, copies.mean(axis=0))
+    assert averaged.noise == pytest.approx(0.3, rel=0.15)
+    errors = [rms(mapped(model, where=(LAT, LON)) - smooth) for model in (twice, averaged)]
+    assert errors[0] < 1.4 * errors[1]
+
+
+@both
+def test_independent_readings_at_one_place_are_quiet_and_all_count(size):
+    rng = np.random.default_rng(9)
+    rows = np.arange(120).repeat(rng.choice([1, 2, 12], 120))
+    model = fit(LAT[rows], LON[rows], rng.normal(truth(LAT, LON)[:size, rows], NOISE))
+    assert model.points_used == rows.size and model.noise == pytest.approx(NOISE, rel=0.1)
+
+
 def test_an_exact_field_stays_exact_beside_a_noisy_one():
     exact = truth(LAT, LON)[1]
     model = sk.fit_scalar(LAT, LON, [exact, np.random.default_rng(7).normal(exact), 0 * exact])

@@ -171,6 +171,12 @@ def test_exact_data_on_a_grid_are_quiet():
     assert model.noise < 1e-4
 
 
+def test_a_point_that_is_switched_off_does_not_move_the_noise(table):
+    sigma = np.full(len(table[0]), 0.05)
+    sigma[3] = 1e6
+    assert sk.fit_potential(*table, sigma=sigma, **SMALL).noise == pytest.approx(0.1, rel=0.1)
+
+
 def test_one_component_with_a_hopeful_sigma_gets_a_warning(table):
     assert sk.fit_potential(*table, sigma=0.05, **SMALL).noise == pytest.approx(0.1, rel=0.1)
     with pytest.warns(UserWarning, match=r"misfit is [3-9]\.\d+ times sigma"):

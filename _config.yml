@@ -51,5 +51,6 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_attr_annotations: false  # NumPy's types spell out to a line each
     napoleon_use_param: false  # it would repeat a text that several parameters share
     napoleon_use_rtype: false

@@ -117,13 +117,14 @@ def fit_potential(
     solved, report = pipeline.run(table, screened, method, robust, progress)
     used = table.measurements(np.array([0]), report.used)
     warn_of_faults(method, solved, used, report.residual[:, 0, used.rows])
+    component_noise = solved.levels * np.median(used.sigma, axis=1)
     return PotentialModel(
         region or cap,
         reference,
         lmin,
         lmax,
         count=len(solved.potential.functions),
-        noise=float(np.sqrt(np.mean((solved.levels * np.median(used.sigma, axis=1)) ** 2))),
+        noise=float(np.sqrt(np.mean(component_noise**2))),
         set_aside=table.as_given(report.set_aside),
         _radius_unit=unit,
         _potential=solved.potential,

@@ -112,10 +112,10 @@ def _in_smaller_space(
     counted, components = screened.counted(), len(table.values)
     functions = resolution.functions(region._cap, lmax, spin=components - 1)
     if components * counted.sum(axis=1).max() <= functions:
-        return InData(table, region, lmax, np.asarray(counted.any(axis=0)))
+        return InData(table, screened, region, lmax)
     groups, way_out = len(table.groups(counted)), "lower lmax, or leave it out"
     pipeline.require_room(functions, groups, f"a fit at lmax={lmax}", way_out)
-    return InFunctions(table, region, lmax)
+    return InFunctions(table, screened, region, lmax)
 
 
 def _fit(

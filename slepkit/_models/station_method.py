@@ -20,7 +20,7 @@ from .._solver.cap import Cap, Domain
 from .._solver.recurrence import Colatitudes
 from . import pipeline, resolution, station_errors, station_prior
 from .neighbourhoods import nearest_others
-from .screening import without_blunders, without_worst
+from .screening import Screened, without_blunders, without_worst
 from .station_errors import Network, StationCovariance
 from .station_functions import StationFunctions
 from .station_prior import TREND, Prior, by_station
@@ -72,8 +72,8 @@ class _Solved(NamedTuple, Generic[Posterior]):
 class StationMethod(Generic[Posterior]):
     """All that the two spaces share. This is a ``Method``."""
 
-    def __init__(self, table: Table, region: Domain, lmax: int) -> None:
-        self._table, self._region, self._lmax = table, region, lmax
+    def __init__(self, table: Table, screened: Screened, region: Domain, lmax: int) -> None:
+        self._table, self._place, self._region, self._lmax = table, screened.place, region, lmax
         self._cap, self._spin = region._cap, len(table.values) - 1
         self._trends = station_prior.trends(self._cap, self._spin)
         self._search = StationSearch(self._cap, lmax, self._spin)
@@ -102,7 +102,7 @@ class StationMethod(Generic[Posterior]):
     def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
         scaled = scale(data, self._table.stated, self._trends)
         telling = scaled.stations._replace(values=scaled.stations.values[:, scaled.telling])
-        prior, extra = best_despite_repeats(self._search, telling)
+        prior, extra = best_despite_repeats(self._search, telling, self._place[data.rows])
         errors, sizes = np.sqrt(scaled.stations.variances + extra), scaled.sizes
         least = np.mean((stated_sigma(data, self._table.stated) / errors) ** 2) / sizes**2
         problem = _Problem(
@@ -165,8 +165,8 @@ def cap_functions(cap: Cap, lmax: int, spin: int) -> Weighted:
 class InFunctions(StationMethod[in_unknowns.Solution]):
     """The unknowns are the coefficients of the weighted Slepian functions, and then the trend's."""
 
-    def __init__(self, table: Table, region: Domain, lmax: int) -> None:
-        super().__init__(table, region, lmax)
+    def __init__(self, table: Table, screened: Screened, region: Domain, lmax: int) -> None:
+        super().__init__(table, screened, region, lmax)
         self._weighted = cap_functions(self._cap, lmax, self._spin)
         slepian = self._weighted.functions
         count = len(slepian) + sum(block.columns.size for block in self._trends.blocks)
@@ -235,10 +235,11 @@ class _Weights(NamedTuple):
 
 
 class InData(StationMethod[_Weights]):
-    """The unknowns are alpha of (M6), one for each value at the points ``at`` of the table."""
+    """The unknowns are alpha of (M6), one for each value at the points that count in any field."""
 
-    def __init__(self, table: Table, region: Domain, lmax: int, at: Flags) -> None:
-        super().__init__(table, region, lmax)
+    def __init__(self, table: Table, screened: Screened, region: Domain, lmax: int) -> None:
+        super().__init__(table, screened, region, lmax)
+        at = screened.counted().any(axis=0)
         self._station_of = np.cumsum(at) - 1
         place, no_priors = (table.lat[at], table.lon[at]), np.empty((0, len(Prior._fields)))
         self._span = StationFunctions(

@@ -9,29 +9,39 @@ import numpy as np
 
 from .._input import checks
 from .._input.checks import Integers
-from .screening import places
 from .station_search import Choice, Stations, StationSearch
 
-# Independent readings give the two searches about one noise. So a cause needs this many times the
-# variance, and a fall in Q that chance gives five parameters once in a thousand.
-_NOISIER, _EVIDENT = 1.5, 20
+# Independent readings give both searches about one noise variance. Copies halve it, or worse.
+_NOISIER = 1.5
+# A few places fix the noise only loosely, so Q must fall by this much too. With both conditions,
+# none of 200 simulated tables of independent readings was taken for copies.
+_EVIDENT = 20
 
 
 def _middle_rows(place: Integers) -> Integers:
     """Return the middle row of each place. A place's rows are sorted, so an end would be biased."""
-    counts = np.bincount(place)
-    return np.sort(np.argsort(place, kind="stable")[np.cumsum(counts) - 1 - counts // 2])
+    by_place, counts = np.argsort(place, kind="stable"), np.unique(place, return_counts=True)[1]
+    last_of_each = np.cumsum(counts) - 1
+    return np.sort(by_place[last_of_each - counts // 2])
 
 
-def best_despite_repeats(search: StationSearch, stations: Stations) -> Choice:
-    """Return the likeliest prior and noise. If repeats would mislead, leave them out and warn."""
-    of_all, place = search.best(stations), places(stations.lat, stations.lon)
-    if place.max() + 1 == place.size:
+def best_despite_repeats(search: StationSearch, stations: Stations, place: Integers) -> Choice:
+    """Return the likeliest prior and noise. If repeats would mislead, leave them out and warn.
+
+    ``place`` gives one number to the stations that are at one place.
+    """
+    of_all, middles = search.best(stations), _middle_rows(place)
+    if middles.size == place.size:
         return of_all
-    single = stations.take(_middle_rows(place))
+
+    single = stations.take(middles)
     of_single, stated = search.best(single), np.median(single.variances)
-    noisier = stated + of_single.extra > _NOISIER * (stated + of_all.extra)
-    if not noisier or search.judged(of_all, single) - search.judged(of_single, single) < _EVIDENT:
+    if stated + of_single.extra <= _NOISIER * (stated + of_all.extra):
+        return of_all
+
+    groups = search.groups(single)
+    fall = search.improbability_of(of_all, groups) - search.improbability_of(of_single, groups)
+    if fall < _EVIDENT:
         return of_all
     checks.warn(
         "rows at one place agree far better than different places do, so they seem to share their "

@@ -248,10 +248,10 @@ class StationSearch:
         )
         return self._choice(_Trial(*found.x.tolist()))
 
-    def judged(self, choice: Choice, stations: Stations) -> float:
-        """Return the sum of Q over the groups of these stations."""
+    def improbability_of(self, choice: Choice, groups: list[_Group]) -> float:
+        """Return the sum of Q over the groups, with no cost of straying."""
         tables, cost = self._tables(choice.prior), 0.0
-        for group in self.groups(stations):
+        for group in groups:
             signal, noise = group.signal(tables), group.variances + choice.extra
             cost += in_data.improbability(signal.copy, noise, group.values)[0]
         return cost

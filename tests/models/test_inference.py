@@ -34,9 +34,8 @@ def test_the_two_spaces_give_one_posterior(problem, fields, least, rng):
     assert_allclose(
         [theirs.damping, theirs.noise_variance], [ours.damping, ours.noise_variance], rtol=1e-4
     )
-    assert (ours.noise_variance >= least).all() and (ours.noise_variance[0] == 2.5) == (
-        least[0] == 2.5
-    )
+    assert (ours.noise_variance >= least).all()
+    assert (ours.noise_variance[0] == 2.5) == (least[0] == 2.5)
 
     targets = rng.normal(size=(4, 6))
     explained = in_data.factored(lower.copy, variances, ours.damping).explained(targets @ design.T)

@@ -8,6 +8,7 @@ from scipy.interpolate import RBFInterpolator
 from scipy.spatial.transform import Rotation
 
 import slepkit as sk
+from slepkit._models.station_repeats import _middle_rows
 from slepkit._regions.geometry import lat_lon, unit_vectors
 
 NOISE = 0.05
@@ -180,6 +181,16 @@ def test_independent_readings_at_one_place_are_quiet_and_all_count(size):
     rows = np.arange(120).repeat(rng.choice([1, 2, 12], 120))
     model = fit(LAT[rows], LON[rows], rng.normal(truth(LAT, LON)[:size, rows], NOISE))
     assert model.points_used == rows.size and model.noise == pytest.approx(NOISE, rel=0.1)
+
+
+def test_a_few_places_cannot_overrule_many_precise_readings():
+    rows = np.arange(6).repeat(20)
+    values = np.random.default_rng(10).normal(truth(LAT, LON)[:1, rows], 0.01)
+    assert fit(LAT[rows], LON[rows], values).noise == pytest.approx(0.01, rel=0.2)
+
+
+def test_the_middle_row_stands_for_its_place():
+    assert _middle_rows(np.array([7, 2, 7, 7, 2, 2, 2, 2, 9])).tolist() == [2, 5, 8]
 
 
 def test_an_exact_field_stays_exact_beside_a_noisy_one():

@@ -31,6 +31,10 @@ class _InBasis:
         """What the user's basis cannot hold would look like blunders, so none are sought."""
         return np.ones(data.lat.size, dtype=bool)
 
+    def require_room(self, groups: int) -> None:
+        size = len(self.functions)
+        pipeline.require_room(size, groups, f"fitting {size} functions", "use fewer")
+
     def solve(self, data: Measurements, progress: bool | None) -> Solution:
         return least_squares(
             lambda: pipeline.weighted_rows(self.functions, data, progress),
@@ -86,8 +90,6 @@ def fit(
             f"coefficients need {fewest} places",
         )
     screened = screening.screen(table, functions.region or functions.cap, need, copies=False)
-    groups = len(table.groups(screened.usable))
-    pipeline.require_room(size, groups, f"fitting {size} functions", "use fewer")
     method = _InBasis(table, functions, damping)
     model, report = pipeline.run(table, screened, method, robust=False, progress=progress)
     return replace(model, **report.attributes())

@@ -29,6 +29,9 @@ class Method(Protocol[Solved, Model]):
     def sound(self, data: Measurements) -> Flags:
         """Say which points of one field are no blunders."""
 
+    def require_room(self, groups: int) -> None:
+        """Refuse so many groups of fields, if their covariances would not fit in memory."""
+
     def solve(self, data: Measurements, progress: bool | None) -> Solved:
         """Choose the prior and the noise for fields with one design, and find the posterior."""
 
@@ -78,6 +81,7 @@ def run(
     set_aside = usable & ~np.take_along_axis(used, screened.original, axis=1)
 
     groups, solved = table.groups(used), []
+    method.require_room(len(groups))  # not before, since blunders split the groups
     bar_of_groups, bar_of_points = (progress, False) if len(groups) > 1 else (False, progress)
     with progress_bar(bar_of_groups, len(groups), "fit") as advance:
         for fields in groups:

@@ -181,6 +181,9 @@ class PotentialMethod:
             solved = self.given_noise(data, noise, progress)
         return solved
 
+    def require_room(self, groups: int) -> None:
+        """There is one field, and ``visible`` has seen to it."""
+
     def solve(self, data: Measurements, progress: bool | None) -> PotentialFit:
         """Return the fit to these rows. It is cached, since ``sound`` may have made it already."""
         key = data.rows.tobytes()  # the table has one field, so its rows say what the data are

@@ -11,7 +11,7 @@ from .._input.checks import Floats
 from .._regions.region import Region
 from .._solver.cap import Cap
 from . import pipeline, resolution, screening
-from .station_method import InData, InFunctions
+from .station_method import InData, InFunctions, require_room_in_functions
 from .stations import StationModel, UsedStations
 from .table import Table
 
@@ -113,8 +113,7 @@ def _in_smaller_space(
     functions = resolution.functions(region._cap, lmax, spin=components - 1)
     if components * counted.sum(axis=1).max() <= functions:
         return InData(table, screened, region, lmax)
-    groups, way_out = len(table.groups(counted)), "lower lmax, or leave it out"
-    pipeline.require_room(functions, groups, f"a fit at lmax={lmax}", way_out)
+    require_room_in_functions(functions, len(table.groups(counted)), lmax)  # before they are made
     return InFunctions(table, screened, region, lmax)
 
 

@@ -99,6 +99,9 @@ class StationMethod(Generic[Posterior]):
         first = without_blunders(misfits, without_worst(misfits, data.lat.size))
         return first if first.all() else without_blunders(locally, first)
 
+    def require_room(self, groups: int) -> None:
+        """A solve in the data keeps no covariance."""
+
     def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
         scaled = scale(data, self._table.stated, self._trends)
         telling = scaled.stations._replace(values=scaled.stations.values[:, scaled.telling])
@@ -162,6 +165,10 @@ def cap_functions(cap: Cap, lmax: int, spin: int) -> Weighted:
     return weighted(cap, spin, np.sqrt(usual), seen, faintest)
 
 
+def require_room_in_functions(functions: float, groups: int, lmax: int) -> None:
+    pipeline.require_room(functions, groups, f"a fit at lmax={lmax}", "lower lmax, or leave it out")
+
+
 class InFunctions(StationMethod[in_unknowns.Solution]):
     """The unknowns are the coefficients of the weighted Slepian functions, and then the trend's."""
 
@@ -183,6 +190,9 @@ class InFunctions(StationMethod[in_unknowns.Solution]):
         self._functions: Functions = replace(
             slepian, blocks=(*slepian.blocks, *lowest), region=region
         )
+
+    def require_room(self, groups: int) -> None:
+        require_room_in_functions(len(self._functions), groups, self._lmax)
 
     def _posterior(self, problem: _Problem, progress: bool | None) -> _Solved[in_unknowns.Solution]:
         prior, scaled, mixing = problem.prior, problem.scaled, np.asarray(self._trends.mixing)

@@ -85,6 +85,21 @@ def test_a_stack_with_gaps_is_refused_if_it_would_take_twice_the_memory(monkeypa
         basis.fit(lat, lon, values, damping=1)
 
 
+def test_blunders_that_split_a_stack_count_against_its_memory(monkeypatch, rng, scatter):
+    """The fields share one covariance, until each loses another station."""
+    (lat, lon), fields = scatter(CAP, 500), 14
+    values = rng.normal(np.sin(lat / 9), 0.1, (fields, 500)) + 50 * np.eye(fields, 500)
+    options = {"region": CAP, "lmax": 60}
+    covariance = 8 * len(sk.fit_scalar(lat, lon, values[0], **options).coefficients) ** 2
+    monkeypatch.setattr("slepkit._input.checks._SMALL_JOB", 0)
+    monkeypatch.setattr("slepkit._input.checks.installed_memory", lambda: fields * covariance)
+    assert sk.fit_scalar(lat, lon, values, **options).points_used.tolist() == [500] * fields
+    with pytest.raises(MemoryError, match="part of the stack at a time"):
+        sk.fit_scalar(lat, lon, values, robust=True, **options)
+    part = sk.fit_scalar(lat, lon, values[:3], robust=True, **options)
+    assert part.set_aside.diagonal().all()
+
+
 @pytest.fixture
 def smooth(rng, scatter):
     return sk.fit_scalar(*scatter(CAP, 20), rng.normal(size=20), region=CAP, lmax=4)

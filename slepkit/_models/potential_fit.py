@@ -39,8 +39,8 @@ def fit_potential(
     ``lmax``, and any field of outside sources, must be taken out first.
 
     It warns, with the remedy, if the components would fit with other signs or in another order,
-    if the data see degrees above ``lmax``, if the residuals are correlated from row to row, or if
-    the misfit is over three times ``sigma``.
+    if the data see degrees above ``lmax``, if the residuals are correlated from row to row, if
+    the misfit is over three times ``sigma``, or if the values are too few to do without ``sigma``.
 
     Parameters
     ----------

@@ -280,6 +280,19 @@ def test_a_few_points_give_wide_errors(small, count):
     assert judged(few, CAP, 400, 100)[1] > 0.6
 
 
+@pytest.mark.parametrize(("points", "components"), [(1, 3), (4, 3), (2, 1), (11, 1)])
+def test_too_few_values_to_show_the_noise_ask_for_sigma(small, points, components):
+    few = np.array(small)[: 3 + components, :points]
+    with pytest.warns(UserWarning, match="too few to show their noise.*pass sigma"):
+        fit_potential(*few, **SMALL)
+    told = fit_potential(*few, sigma=0.05, **SMALL)
+    assert told.standard_error(*few[:3])[0].min() > 0.025
+
+
+def test_a_few_dozen_points_show_their_noise(small):
+    assert fit_potential(*np.array(small)[:, :40], **SMALL).noise == pytest.approx(0.05, rel=0.3)
+
+
 def test_a_field_of_zero_is_fitted_by_zero(small):
     assert fit_potential(*small[:3], up=np.zeros(400), **SMALL).evaluate(4, 18, A) == (0, 0, 0)
 
@@ -380,7 +393,7 @@ def test_the_search_has_the_marginal_likelihood_and_its_true_gradient(parameters
 
 
 def test_two_heights_over_one_place_are_two_points():
-    model = fit_potential([5, 5, 5], [9, 9, 9], [A, A + 300, A], up=[2, 2, 2], **SMALL)
+    model = fit_potential([5, 5, 5], [9, 9, 9], [A, A + 300, A], up=[2, 2, 2], sigma=1, **SMALL)
     assert model.points_used == 2
 
 

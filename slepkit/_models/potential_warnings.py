@@ -23,7 +23,8 @@ from .table import Measurements
 _EXACT = 1e-5
 
 # Only the values that the fit does not use up can show the noise. In 320 small surveys over Bangui,
-# half of those with under one value to spare found no noise. All with this many came within 40%.
+# half of those with under one value to spare found no noise. All with this many came within 40%,
+# and 69 more such surveys, at Kursk and in the Atlantic, within a factor of 2.4.
 _FEWEST_SPARE = 3
 
 _DECISIVE = 25  # a fall in Q that chance gives about once in a million
@@ -155,6 +156,7 @@ def warn_of_faults(
     method: PotentialMethod, solved: PotentialFit, data: Measurements, residual: Floats
 ) -> None:
     """Give the likeliest cause of a poor fit to these points, if it is poor."""
+    # The fit uses up tr(Sigma^-1 A S A.T) of the values, in the symbols of (M5).
     spare = residual.size - solved.spectrum.resolved.sum()
     if not method.table.stated and spare < _FEWEST_SPARE:
         checks.warn(

@@ -280,7 +280,7 @@ def test_a_few_points_give_wide_errors(small, count):
     assert judged(few, CAP, 400, 100)[1] > 0.6
 
 
-@pytest.mark.parametrize(("points", "components"), [(1, 3), (4, 3), (2, 1), (11, 1)])
+@pytest.mark.parametrize(("points", "components"), [(1, 3), (4, 3), (16, 3), (2, 1), (11, 1)])
 def test_too_few_values_to_show_the_noise_ask_for_sigma(small, points, components):
     few = np.array(small)[: 3 + components, :points]
     with pytest.warns(UserWarning, match="too few to show their noise.*pass sigma"):
@@ -289,8 +289,11 @@ def test_too_few_values_to_show_the_noise_ask_for_sigma(small, points, component
     assert told.standard_error(*few[:3])[0].min() > 0.025
 
 
-def test_a_few_dozen_points_show_their_noise(small):
-    assert fit_potential(*np.array(small)[:, :40], **SMALL).noise == pytest.approx(0.05, rel=0.3)
+@pytest.mark.parametrize("points", [20, 40])
+def test_a_few_dozen_points_show_their_noise(small, points):
+    """Twenty points leave ten values to spare, where sixteen leave one and show no noise."""
+    model = fit_potential(*np.array(small)[:, :points], **SMALL)
+    assert model.noise == pytest.approx(0.05, rel=0.3)
 
 
 def test_a_field_of_zero_is_fitted_by_zero(small):

@@ -81,7 +81,7 @@ def run(
     set_aside = usable & ~np.take_along_axis(used, screened.original, axis=1)
 
     groups, solved = table.groups(used), []
-    method.require_room(len(groups))  # not before, since blunders split the groups
+    method.require_room(len(groups))  # fields with different blunders are in different groups
     bar_of_groups, bar_of_points = (progress, False) if len(groups) > 1 else (False, progress)
     with progress_bar(bar_of_groups, len(groups), "fit") as advance:
         for fields in groups:

@@ -113,7 +113,8 @@ def _in_smaller_space(
     functions = resolution.functions(region._cap, lmax, spin=components - 1)
     if components * counted.sum(axis=1).max() <= functions:
         return InData(table, screened, region, lmax)
-    require_room_in_functions(functions, len(table.groups(counted)), lmax)  # before they are made
+    # Making the functions is slow, so refuse at once what is too large even with no blunders.
+    require_room_in_functions(functions, len(table.groups(counted)), lmax)
     return InFunctions(table, screened, region, lmax)
 
 

@@ -70,10 +70,11 @@ class _Solved(NamedTuple, Generic[Posterior]):
 
 
 class StationMethod(Generic[Posterior]):
-    """All that the two spaces share. This is a ``Method``."""
+    """All that the two spaces share. Each of them is a ``Method``."""
 
     def __init__(self, table: Table, screened: Screened, region: Domain, lmax: int) -> None:
-        self._table, self._place, self._region, self._lmax = table, screened.place, region, lmax
+        self._table, self._region, self._lmax = table, region, lmax
+        self._place = screened.place
         self._cap, self._spin = region._cap, len(table.values) - 1
         self._trends = station_prior.trends(self._cap, self._spin)
         self._search = StationSearch(self._cap, lmax, self._spin)
@@ -98,9 +99,6 @@ class StationMethod(Generic[Posterior]):
 
         first = without_blunders(misfits, without_worst(misfits, data.lat.size))
         return first if first.all() else without_blunders(locally, first)
-
-    def require_room(self, groups: int) -> None:
-        """A solve in the data keeps no covariance."""
 
     def solve(self, data: Measurements, progress: bool | None) -> StationFit[Posterior]:
         scaled = scale(data, self._table.stated, self._trends)
@@ -255,6 +253,9 @@ class InData(StationMethod[_Weights]):
         self._span = StationFunctions(
             self._cap, lmax, self._spin, region, *place, no_priors, np.empty(0, dtype=int)
         )
+
+    def require_room(self, groups: int) -> None:
+        """No group keeps a matrix, and ``_posterior`` checks the one that it works in."""
 
     def _posterior(self, problem: _Problem, progress: bool | None) -> _Solved[_Weights]:
         data, scaled, spin = problem.data, problem.scaled, self._spin

@@ -20,7 +20,8 @@ _EVIDENT = 20
 
 def _middle_rows(place: Integers) -> Integers:
     """Return the middle row of each place. A place's rows are sorted, so an end would be biased."""
-    by_place, counts = np.argsort(place, kind="stable"), np.unique(place, return_counts=True)[1]
+    by_place = np.argsort(place, kind="stable")
+    _, counts = np.unique(place, return_counts=True)
     last_of_each = np.cumsum(counts) - 1
     return np.sort(by_place[last_of_each - counts // 2])
 
